@@ -1,0 +1,99 @@
+//! Compiles `rules/*.yaml` into sorted tables of small JSON records, so that a run decodes only
+//! the programs that its command names.
+
+use std::collections::BTreeMap;
+use std::fmt::Write;
+use std::path::Path;
+use std::{env, fs};
+
+use serde_json::{Value, json};
+
+fn main() {
+    println!("cargo::rerun-if-changed=rules");
+    let mut tables = Tables::default();
+    let entries = fs::read_dir("rules").expect("rules/ is readable");
+    let mut files: Vec<_> = entries.map(|entry| entry.unwrap().path()).collect();
+    files.retain(|file| file.extension().is_some_and(|ending| ending == "yaml"));
+    files.sort();
+    for file in files {
+        tables.add_file(&file);
+    }
+    let out = Path::new(&env::var_os("OUT_DIR").unwrap()).join("rules.rs");
+    fs::write(out, tables.into_rust()).expect("OUT_DIR is writable");
+}
+
+#[derive(Default)]
+struct Tables {
+    records: String,
+    /// `p:NAME` is a program, `c:NAME` the rules for a command, and `r:ID` a rule.
+    index: BTreeMap<String, Vec<(usize, usize)>>,
+    files: Vec<Value>,
+}
+
+impl Tables {
+    fn add_file(&mut self, file: &Path) {
+        let text = fs::read_to_string(file).unwrap();
+        let topic: Value = serde_yaml::from_str(&text)
+            .unwrap_or_else(|error| panic!("{}: {error}", file.display()));
+        for program in items(&topic["programs"]) {
+            let place = self.store(program);
+            for name in items(&program["names"]) {
+                self.add_unique(format!("p:{}", name_in(name, file)), place, file);
+            }
+        }
+        for rule in items(&topic["rules"]) {
+            let mut lean = rule.clone();
+            lean.as_object_mut().unwrap().remove("examples");
+            let place = self.store(&lean);
+            self.add_unique(format!("r:{}", name_in(&rule["id"], file)), place, file);
+            for name in items(&rule["command"]) {
+                let key = format!("c:{}", name_in(name, file));
+                self.index.entry(key).or_default().push(place);
+            }
+        }
+        let name = file.file_stem().unwrap().to_str();
+        self.files.push(json!({"name": name, "content": topic}));
+    }
+
+    fn store(&mut self, record: &Value) -> (usize, usize) {
+        let start = self.records.len();
+        self.records += &record.to_string();
+        (start, self.records.len())
+    }
+
+    fn add_unique(&mut self, key: String, place: (usize, usize), file: &Path) {
+        let earlier = self.index.insert(key.clone(), vec![place]);
+        assert!(earlier.is_none(), "{}: {key} is defined twice", file.display());
+    }
+
+    /// Offsets rather than references, which the loader would have to relocate at every start.
+    fn into_rust(self) -> String {
+        let (mut keys, mut rows) = (String::new(), String::new());
+        for (key, places) in &self.index {
+            let (key_start, key_end) = (keys.len(), keys.len() + key.len());
+            keys += key;
+            for (start, end) in places {
+                write!(rows, "[{key_start},{key_end},{start},{end}],").unwrap();
+            }
+        }
+        format!(
+            "static KEYS: &str = {keys:?};\nstatic RECORDS: &str = {:?};\n\
+             static INDEX: &[[u32; 4]] = &[{rows}];\nstatic FILES: &str = {:?};\n",
+            self.records,
+            Value::from(self.files).to_string(),
+        )
+    }
+}
+
+fn items(value: &Value) -> &[Value] {
+    match value {
+        Value::Null => &[],
+        Value::Array(items) => items,
+        one => std::slice::from_ref(one),
+    }
+}
+
+fn name_in<'a>(value: &'a Value, file: &Path) -> &'a str {
+    let name = value.as_str();
+    name.unwrap_or_else(|| panic!("{}: quote the name {value}", file.display()))
+}

@@ -1,0 +1,85 @@
+//! What is to be judged.
+
+use std::path::PathBuf;
+
+use super::{Deleting, Reach, Reading, Writing};
+use crate::text;
+
+/// Something that a caller wants done. All text is as `text::decode` gives it.
+#[derive(Clone, Debug)]
+pub struct Request {
+    pub action: Action,
+    /// Absolute.
+    pub cwd: PathBuf,
+    pub reach: Reach,
+    pub setting: Setting,
+}
+
+#[derive(Clone, Debug)]
+pub enum Action {
+    Script(ShellScript),
+    /// This argv exactly, with no shell.
+    Argv(Vec<String>),
+    Tool(ToolCall),
+}
+
+#[derive(Clone, Debug, Default)]
+pub struct ShellScript {
+    pub text: String,
+    /// `$0`, `$1` and so on.
+    pub arguments: Vec<String>,
+    /// The shell's own options, such as `-e` or `-O extglob`.
+    pub options: Vec<String>,
+}
+
+/// An agent's file, web or MCP tool call.
+#[derive(Clone, Debug, Default)]
+pub struct ToolCall {
+    /// `Read`, `Write`, `Edit`, `Glob`, `Grep`, `WebFetch`, `server:tool`, or the agent's own name.
+    pub name: String,
+    /// One line for people, such as `Write src/main.rs`.
+    pub summary: String,
+    /// Every string among its arguments, for rules with `match`.
+    pub arguments: Vec<String>,
+    pub uses: Vec<ToolUse>,
+}
+
+/// What a tool call does. A path may be relative or start with `~/`.
+#[derive(Clone, Debug)]
+pub enum ToolUse {
+    Read(String, Reading),
+    Write(String, Writing),
+    Delete(String, Deleting),
+    Fetch(String),
+}
+
+/// The machine that the request is judged for.
+#[derive(Clone, Copy, Debug, Default, Eq, PartialEq)]
+pub enum Setting {
+    /// This one, now: its variables and files count.
+    #[default]
+    Here,
+    /// Whichever runs a checked file one day: variables and arguments are unknown.
+    Anywhere,
+    /// As `Anywhere`, in a container image, where system paths and package installs are normal.
+    Image,
+}
+
+impl Request {
+    pub fn new(action: Action, cwd: PathBuf) -> Self {
+        Self { action, cwd, reach: Reach::Direct, setting: Setting::Here }
+    }
+
+    pub fn command(text: String, cwd: PathBuf) -> Self {
+        Self::new(Action::Script(ShellScript { text, ..ShellScript::default() }), cwd)
+    }
+
+    /// The text that spans point into.
+    pub fn text(&self) -> String {
+        match &self.action {
+            Action::Script(script) => script.text.clone(),
+            Action::Argv(argv) => text::shell_quoted(argv),
+            Action::Tool(call) => call.summary.clone(),
+        }
+    }
+}

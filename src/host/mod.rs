@@ -1,0 +1,10 @@
+//! The file system, git, processes, the terminal and the state folder.
+
+pub mod fence;
+pub mod git;
+pub mod places;
+pub mod process;
+pub mod state;
+pub mod streams;
+pub mod terminal;
+pub mod workspace;

@@ -1,0 +1,175 @@
+//! Finding, starting and becoming other programs.
+
+use std::ffi::{CString, OsStr, OsString};
+use std::os::unix::ffi::OsStrExt;
+use std::os::unix::fs::MetadataExt;
+use std::os::unix::process::{CommandExt, ExitStatusExt};
+use std::path::{Path, PathBuf};
+use std::process::{Child, Command, ExitStatus};
+use std::sync::atomic::{AtomicI32, Ordering};
+use std::{env, io, ptr};
+
+/// A program to start. The rest of its environment is ours.
+#[derive(Clone, Debug)]
+pub struct Exec {
+    pub program: PathBuf,
+    /// With its own name first.
+    pub argv: Vec<OsString>,
+    /// Variables to set, or with `None` to remove.
+    pub variables: Vec<(OsString, Option<OsString>)>,
+}
+
+impl Exec {
+    /// Becomes the program, leaving descriptors and signal state as they are. Returns on failure.
+    pub fn replace_process(&self) -> io::Error {
+        let c_string = |text: &OsStr| CString::new(text.as_bytes());
+        let argv: Result<Vec<_>, _> = self.argv.iter().map(|arg| c_string(arg)).collect();
+        let (Ok(program), Ok(argv)) = (c_string(self.program.as_os_str()), argv) else {
+            return io::Error::new(io::ErrorKind::InvalidInput, "an argument holds a NUL byte");
+        };
+        let pointers: Vec<_> = argv.iter().map(|arg| arg.as_ptr()).chain([ptr::null()]).collect();
+        // SAFETY: no other thread reads the environment by now, and the pointers are to live C
+        // strings that end in a null. `Command::exec` would reset SIGPIPE.
+        unsafe {
+            for (name, value) in &self.variables {
+                match value {
+                    Some(value) => env::set_var(name, value),
+                    None => env::remove_var(name),
+                }
+            }
+            libc::execvp(program.as_ptr(), pointers.as_ptr());
+        }
+        io::Error::last_os_error()
+    }
+
+    /// The same program as a child, which inherits our signal state as it would by `exec`.
+    pub fn child_command(&self) -> Command {
+        let mut command = Command::new(&self.program);
+        if let Some((name, arguments)) = self.argv.split_first() {
+            command.arg0(name).args(arguments);
+        }
+        for (name, value) in &self.variables {
+            match value {
+                Some(value) => command.env(name, value),
+                None => command.env_remove(name),
+            };
+        }
+        if is_ignored(libc::SIGPIPE) {
+            let ignore_again = || {
+                set_handler(libc::SIGPIPE, libc::SIG_IGN);
+                Ok(())
+            };
+            // SAFETY: the closure only calls `signal`, which is safe after a fork.
+            unsafe { command.pre_exec(ignore_again) };
+        }
+        command
+    }
+}
+
+/// The first program of this name on PATH that is not this binary under another name.
+pub fn find_real_program(name: impl AsRef<OsStr>) -> Option<PathBuf> {
+    let path = env::var_os("PATH").unwrap_or_else(|| "/usr/local/bin:/usr/bin:/bin".into());
+    which::which_in_global(name, Some(path)).ok()?.find(|found| found.has_root() && !is_us(found))
+}
+
+/// Whether running this file would start guard-exec: this binary, or a link to another copy.
+pub fn is_us(program: &Path) -> bool {
+    let identity = |path: &Path| path.metadata().ok().map(|found| (found.dev(), found.ino()));
+    let ours = env::current_exe().ok().and_then(|path| identity(&path));
+    (ours.is_some() && identity(program) == ours)
+        || program.read_link().is_ok_and(|target| target.ends_with("guard-exec"))
+}
+
+static CHILD: AtomicI32 = AtomicI32::new(0);
+
+/// From now on, signals that are sent to us go to the child instead, and a closed pipe is an error
+/// rather than our end.
+pub fn forward_signals_to(child: &Child) {
+    extern "C" fn forward(signal: i32, info: *mut libc::siginfo_t, _: *mut libc::c_void) {
+        // SAFETY: the kernel passes a valid `info`, and `kill` is safe in a handler.
+        unsafe {
+            // What the terminal sends, with no sender, has reached the whole process group already.
+            if (*info).si_pid() != 0 || signal == libc::SIGHUP {
+                libc::kill(CHILD.load(Ordering::Relaxed), signal);
+            }
+        }
+    }
+    CHILD.store(child.id().cast_signed(), Ordering::Relaxed);
+    use libc::{SIGALRM, SIGHUP, SIGINT, SIGQUIT, SIGTERM, SIGUSR1, SIGUSR2};
+    for signal in [SIGHUP, SIGINT, SIGQUIT, SIGTERM, SIGUSR1, SIGUSR2, SIGALRM] {
+        install(signal, forward as *const () as usize, libc::SA_SIGINFO | libc::SA_RESTART);
+    }
+    set_handler(libc::SIGPIPE, libc::SIG_IGN);
+}
+
+/// Ends as the child did: by the same signal, or else returns the status to exit with.
+pub fn mirror(status: ExitStatus) -> i32 {
+    let Some(signal) = status.signal() else {
+        return status.code().unwrap_or(1);
+    };
+    set_handler(signal, libc::SIG_DFL);
+    // SAFETY: plain system calls with a valid pointer. The core dump would be ours, not the child's.
+    unsafe {
+        libc::setrlimit(libc::RLIMIT_CORE, &libc::rlimit { rlim_cur: 0, rlim_max: 0 });
+        libc::raise(signal);
+    }
+    128 + signal
+}
+
+/// Turns a crash into exit status 2 with a reason, since agents let a call through when its hook
+/// dies by a signal.
+pub fn block_on_crash() {
+    extern "C" fn block(_: i32) {
+        let reason = b"guard-exec: crashed, so the call is blocked\n";
+        // SAFETY: both calls are safe in a handler.
+        unsafe {
+            libc::write(2, reason.as_ptr().cast(), reason.len());
+            libc::_exit(2);
+        }
+    }
+    // The handler needs a stack of its own to outlive an overflow.
+    let size = 64 * 1024;
+    let memory = Vec::<u8>::with_capacity(size).leak().as_mut_ptr();
+    let stack = libc::stack_t { ss_sp: memory.cast(), ss_flags: 0, ss_size: size };
+    // SAFETY: the memory is never freed.
+    unsafe { libc::sigaltstack(&stack, ptr::null_mut()) };
+    for signal in [libc::SIGSEGV, libc::SIGBUS, libc::SIGABRT, libc::SIGILL, libc::SIGPIPE] {
+        install(signal, block as *const () as usize, libc::SA_ONSTACK);
+    }
+}
+
+/// Fills closed standard descriptors until the next `exec`, so that none of our files gets their
+/// number and receives a message meant for stderr.
+pub fn reserve_standard_descriptors() {
+    for descriptor in 0..3 {
+        // SAFETY: plain system calls. `open` returns the lowest free number, which is this one.
+        unsafe {
+            if libc::fcntl(descriptor, libc::F_GETFD) < 0 {
+                libc::open(c"/dev/null".as_ptr(), libc::O_RDWR | libc::O_CLOEXEC);
+            }
+        }
+    }
+}
+
+fn install(signal: i32, handler: libc::sighandler_t, flags: i32) {
+    // SAFETY: all zeroes is a valid `sigaction`, and the handlers above suit their flags.
+    unsafe {
+        let mut action: libc::sigaction = std::mem::zeroed();
+        action.sa_sigaction = handler;
+        action.sa_flags = flags;
+        libc::sigaction(signal, &action, ptr::null_mut());
+    }
+}
+
+fn set_handler(signal: i32, default_or_ignore: libc::sighandler_t) {
+    install(signal, default_or_ignore, 0);
+}
+
+fn is_ignored(signal: i32) -> bool {
+    // SAFETY: this only reads the current action into a valid struct.
+    unsafe {
+        let mut action: libc::sigaction = std::mem::zeroed();
+        libc::sigaction(signal, ptr::null(), &mut action);
+        action.sa_sigaction == libc::SIG_IGN
+    }
+}

@@ -1,0 +1,1 @@
+//! Pipes and descriptors for filtering a command's output.

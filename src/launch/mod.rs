@@ -1,0 +1,28 @@
+//! Saves for undo, fences, and starts the command.
+
+pub mod fence;
+mod redacted;
+mod safeguards;
+pub mod undo;
+
+use std::io::ErrorKind;
+
+use anyhow::Result;
+
+pub use safeguards::Launcher;
+
+use crate::host::process::Exec;
+use crate::judge::Judge;
+use crate::policy::Decision;
+use crate::text;
+
+/// Becomes the command. Returns only if a feature needs a parent, or if it cannot be started.
+pub fn start(judge: &Judge, decision: &Decision, exec: Exec) -> Result<i32> {
+    let exec = fence::raise(judge, Some(decision), exec)?;
+    if judge.config.redact_output {
+        return redacted::run(judge, exec.child_command(), |_| ());
+    }
+    let error = exec.replace_process();
+    eprintln!("guard-exec: {}: {error}", text::printable_path(&exec.program));
+    Ok(if error.kind() == ErrorKind::NotFound { 127 } else { 126 })
+}

@@ -1,0 +1,1 @@
+//! Saves what a command is about to destroy, and brings it back.

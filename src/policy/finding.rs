@@ -1,0 +1,98 @@
+//! What the policy says about a request.
+
+use std::path::PathBuf;
+
+use serde::{Deserialize, Serialize};
+
+use crate::effects::{Analysis, Origin};
+
+/// The answer to a command, from the mildest to the strictest.
+#[derive(Clone, Copy, Debug, Deserialize, Eq, Ord, PartialEq, PartialOrd, Serialize)]
+#[serde(rename_all = "lowercase")]
+pub enum Verdict {
+    /// It runs unseen.
+    Allow,
+    /// It runs only if a human approves.
+    Ask,
+    /// It does not run.
+    Deny,
+}
+
+impl std::fmt::Display for Verdict {
+    fn fmt(&self, f: &mut std::fmt::Formatter) -> std::fmt::Result {
+        f.pad(match self {
+            Self::Allow => "allow",
+            Self::Ask => "ask",
+            Self::Deny => "deny",
+        })
+    }
+}
+
+/// One reason not to let a request through unseen.
+#[derive(Clone, Debug)]
+pub struct Finding {
+    pub rule: String,
+    /// Never `Allow`.
+    pub verdict: Verdict,
+    /// What it does, as in "deletes /tmp/old-builds, which is outside /home/dev/project".
+    pub reason: String,
+    pub instead: Option<String>,
+    /// What an approval would cover: the resolved path, the host, or the resolved command.
+    pub subject: String,
+    pub origin: Origin,
+    /// The position in `Analysis::effects` of the effect that it is about.
+    pub effect: Option<usize>,
+    /// The configuration file whose rule or setting decided. `None` is a built-in rule.
+    pub source: Option<PathBuf>,
+    /// The rules leave this open: the model's opinion settles it, and without one it is asked.
+    pub for_model: bool,
+}
+
+impl Finding {
+    /// A question about the request as a whole.
+    pub fn ask(rule: &str, reason: String, subject: String) -> Self {
+        Self {
+            rule: rule.to_owned(),
+            verdict: Verdict::Ask,
+            reason,
+            instead: None,
+            subject,
+            origin: Origin::default(),
+            effect: None,
+            source: None,
+            for_model: false,
+        }
+    }
+
+    /// No setting, grant or mode lowers the floor.
+    pub fn is_floor(&self) -> bool {
+        self.rule.starts_with("floor.")
+    }
+}
+
+/// A request, judged.
+#[derive(Debug)]
+pub struct Decision {
+    /// The text that spans point into.
+    pub text: String,
+    /// The model's own command, where `text` is an agent's wrapper around it.
+    pub unwrapped: Option<String>,
+    pub cwd: PathBuf,
+    pub analysis: Analysis,
+    /// The strictest first.
+    pub findings: Vec<Finding>,
+    /// Findings that an `allow` rule lifted, each with that rule's id.
+    pub lifted: Vec<(Finding, String)>,
+}
+
+impl Decision {
+    pub fn verdict(&self) -> Verdict {
+        let verdicts = self.findings.iter().map(|finding| finding.verdict);
+        verdicts.max().unwrap_or(Verdict::Allow)
+    }
+
+    /// The command to show and to log.
+    pub fn command(&self) -> &str {
+        self.unwrapped.as_deref().unwrap_or(&self.text)
+    }
+}

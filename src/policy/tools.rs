@@ -1,0 +1,1 @@
+//! Rules for an agent's tools.

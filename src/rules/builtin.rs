@@ -1,0 +1,114 @@
+//! The rules that `build.rs` compiled in, decoded on first use.
+
+use std::cell::RefCell;
+use std::collections::BTreeMap;
+use std::rc::Rc;
+
+use serde::Deserialize;
+use serde::de::DeserializeOwned;
+
+use super::{Program, Rule};
+
+include!(concat!(env!("OUT_DIR"), "/rules.rs"));
+
+/// One file of `rules/`.
+#[derive(Deserialize)]
+pub struct Topic {
+    /// The file's name without `.yaml`.
+    pub name: String,
+    pub content: TopicContent,
+}
+
+#[derive(Deserialize)]
+#[serde(deny_unknown_fields)]
+pub struct TopicContent {
+    #[serde(default)]
+    pub programs: Vec<Program>,
+    #[serde(default)]
+    pub rules: Vec<Rule>,
+}
+
+type Cache<T> = RefCell<BTreeMap<u32, Rc<T>>>;
+
+thread_local! {
+    static PROGRAMS: Cache<Program> = const { RefCell::new(BTreeMap::new()) };
+    static RULES: Cache<Rule> = const { RefCell::new(BTreeMap::new()) };
+}
+
+pub fn program(name: &str) -> Option<Rc<Program>> {
+    let row = rows_for_name("p:", name).first()?;
+    Some(PROGRAMS.with(|cache| decoded(cache, row)))
+}
+
+/// The rules whose `command` names this program.
+pub fn rules_for(name: &str) -> Vec<Rc<Rule>> {
+    let rows = rows_for_name("c:", name).iter();
+    RULES.with(|cache| rows.map(|row| decoded(cache, row)).collect())
+}
+
+pub fn rule(id: &str) -> Option<Rc<Rule>> {
+    let row = rows(&format!("r:{id}")).first()?;
+    Some(RULES.with(|cache| decoded(cache, row)))
+}
+
+/// Everything, with examples. Too slow for the path of an ordinary command.
+pub fn topics() -> Vec<Topic> {
+    serde_json::from_str(FILES).expect("built-in rules follow the schema")
+}
+
+/// The names under which a program is known: its own, its family's (`mkfs.*` for `mkfs.ext4`), and
+/// its own without a version (`python` for `python3.12`) or an `@tag`.
+pub fn spellings(name: &str) -> impl Iterator<Item = String> {
+    let family = name.split_once('.').map(|(stem, _)| format!("{stem}.*"));
+    let untagged = name.split('@').next().unwrap_or(name);
+    let plain = untagged.trim_end_matches(|c: char| c.is_ascii_digit() || c == '.');
+    let plain = (plain.len() < name.len()).then(|| plain.to_owned());
+    [Some(name.to_owned()), family, plain].into_iter().flatten()
+}
+
+fn rows_for_name(table: &str, name: &str) -> &'static [[u32; 4]] {
+    let mut found = spellings(name).map(|name| rows(&format!("{table}{name}")));
+    found.find(|rows| !rows.is_empty()).unwrap_or_default()
+}
+
+fn rows(key: &str) -> &'static [[u32; 4]] {
+    let key_of = |row: &[u32; 4]| &KEYS[row[0] as usize..row[1] as usize];
+    let rest = &INDEX[INDEX.partition_point(|row| key_of(row) < key)..];
+    &rest[..rest.iter().take_while(|row| key_of(row) == key).count()]
+}
+
+fn decoded<T: DeserializeOwned>(cache: &Cache<T>, row: &[u32; 4]) -> Rc<T> {
+    let decode = || {
+        let record = &RECORDS[row[2] as usize..row[3] as usize];
+        Rc::new(serde_json::from_str(record).expect("built-in rules follow the schema"))
+    };
+    Rc::clone(cache.borrow_mut().entry(row[2]).or_insert_with(decode))
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::rules::Role;
+
+    fn assert_operands_are_roles(program: &Program) {
+        let of_forms = program.forms.iter().flat_map(|form| &form.operands);
+        for entry in program.operands.iter().chain(of_forms) {
+            assert!(Role::of_operand(entry).is_some(), "{:?}: {entry}", program.names);
+        }
+        program.subcommands.iter().for_each(assert_operands_are_roles);
+    }
+
+    #[test]
+    fn every_file_follows_the_schema() {
+        for topic in topics() {
+            topic.content.programs.iter().for_each(assert_operands_are_roles);
+        }
+    }
+
+    #[test]
+    fn a_name_is_also_known_without_its_suffix_or_version() {
+        assert!(spellings("mkfs.ext4").any(|name| name == "mkfs.*"));
+        assert!(spellings("python3.12").any(|name| name == "python"));
+        assert!(spellings("prisma@latest").any(|name| name == "prisma"));
+    }
+}

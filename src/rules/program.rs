@@ -1,0 +1,221 @@
+//! The schema of a `programs:` entry.
+
+use std::collections::BTreeMap;
+
+use schemars::JsonSchema;
+use serde::{Deserialize, Serialize};
+
+/// What a program, or one of its subcommands, does with its arguments.
+#[derive(Clone, Debug, Default, Deserialize, JsonSchema, Serialize)]
+#[serde(default, deny_unknown_fields)]
+pub struct Program {
+    /// Its names. `mkfs.*` covers every suffix, and `python` covers `python3.12`.
+    pub names: Vec<String>,
+    /// Known to be safe, so that `strict` does not ask about it. Subcommands inherit this.
+    pub safe: Option<bool>,
+    /// Options by their spellings, as in `"-t --target-directory": destination`. An option that is
+    /// not listed is a switch. Subcommands inherit those that they do not list themselves.
+    pub options: BTreeMap<String, Role>,
+    /// Long options may be cut short, as with `getopt_long` and git.
+    pub abbreviations: bool,
+    /// As in Go programs, `-name` is the same as `--name` and is never a cluster of letters.
+    pub single_dash: bool,
+    /// The role of each operand in order. One may end in `...` to take any number of them.
+    pub operands: Vec<String>,
+    /// Stands in when no operand is there for the `...` role, such as `.`.
+    pub default_operand: Option<String>,
+    /// Paths that it uses without naming them, as in `".": write-into`.
+    pub touches: BTreeMap<String, Role>,
+    /// Other ways to read the operands. The first that applies replaces `operands` and `touches`.
+    pub forms: Vec<Form>,
+    /// Chosen by the first operand.
+    pub subcommands: Vec<Program>,
+    /// What it does with standard input: `send`, `statement`, or `code` if it got no other code.
+    pub stdin: Option<Role>,
+    /// What it prints, if that matters to a command further on.
+    pub output: Option<Output>,
+    /// The language of its `code`, `code-file` and `statement` arguments.
+    pub language: Option<Language>,
+    /// An operand such as `host:path` names a file on another machine.
+    pub remote_paths: bool,
+    /// It always goes through whole folders, without a `recursive` option.
+    pub recursive: bool,
+    /// Built-in code for a program with a language of its own.
+    pub handler: Option<Handler>,
+}
+
+/// A way to use a program that certain options select.
+#[derive(Clone, Debug, Default, Deserialize, JsonSchema, Serialize)]
+#[serde(default, deny_unknown_fields)]
+pub struct Form {
+    /// Any one of these selects the form.
+    pub flags: Vec<String>,
+    /// Replaces the roles of these options, as `tar -c` does for `-f`. Arity must stay the same.
+    pub options: BTreeMap<String, Role>,
+    pub operands: Vec<String>,
+    pub touches: BTreeMap<String, Role>,
+    pub output: Option<Output>,
+}
+
+/// What an option or operand means. Options take a value unless their role says otherwise.
+#[derive(Clone, Copy, Debug, Deserialize, Eq, JsonSchema, PartialEq, Serialize)]
+#[serde(rename_all = "kebab-case")]
+pub enum Role {
+    /// No value. Listed so that its spellings count as one, or so that it is no abbreviation.
+    Switch,
+    /// No value. Paths stand for whole trees.
+    Recursive,
+    /// No value. Nothing is done, so there are no effects and no rule applies.
+    DryRun,
+    /// No value. Whatever is in a destination folder and not in the source is deleted.
+    Mirror,
+    /// No value. The wrapped command starts with an empty environment.
+    ClearEnvironment,
+    /// A value only when attached, as in `--color=auto` or `-i.bak`.
+    Optional,
+    /// Text that does not matter.
+    Value,
+    /// Two values that do not matter, as with `jq --arg`.
+    Pair,
+    /// A path whose name or size is looked at, but not its content.
+    List,
+    /// A file that is used but not revealed, such as a checksum's input or a key for `ssh -i`.
+    Read,
+    /// A file whose content reaches the output.
+    Print,
+    /// A file whose content goes to the network.
+    Send,
+    /// Data for the network, where `@file`, `name=@file` or `name=<file` names a file.
+    SendData,
+    /// A file whose content is replaced by the output. `-` is standard output.
+    Write,
+    /// A file that is added to.
+    Append,
+    /// A file that is made if it is missing and is otherwise unharmed.
+    Create,
+    /// A folder that is made if it is missing.
+    MakeFolder,
+    /// A file that is changed in place.
+    Edit,
+    /// A folder in which unnamed files are written.
+    WriteInto,
+    /// A path whose mode or owner changes.
+    Permissions,
+    /// A path that is deleted.
+    Delete,
+    /// A file or device whose content is wiped, as by `shred` or `mkfs`.
+    Wipe,
+    /// A path that is copied to the `destination`.
+    Copy,
+    /// A path that is moved to the `destination`.
+    Move,
+    /// A path that the `destination` becomes a link to.
+    Link,
+    /// Where `copy`, `move` and `link` paths go.
+    Destination,
+    /// The folder in which the rest happens.
+    Chdir,
+    /// A URL that is connected to.
+    Url,
+    /// A host, as `[user@]host[:port]`, that is connected to.
+    Host,
+    /// A command that is run: this argument and all that follow.
+    Command,
+    /// Shell text that is run. As an operand, this argument and all that follow, joined by spaces.
+    Script,
+    /// As `script`, but run on the `host`; it is judged when that is this machine.
+    RemoteScript,
+    /// `NAME=value` for the wrapped command. As an operand, any number of them.
+    Assign,
+    /// A variable that the wrapped command does not get.
+    Unset,
+    /// Code in the program's `language`. Operands after it are the code's own arguments.
+    Code,
+    /// A file of code in the program's `language`. Arguments after it are its own.
+    CodeFile,
+    /// A statement for a database, in the program's `language`. As an operand, all that follow.
+    Statement,
+    /// A file of such statements.
+    StatementFile,
+    /// The name of a script in `package.json`. Arguments after it are its own.
+    PackageScript,
+}
+
+impl Role {
+    /// How many arguments an option with this role takes after itself.
+    pub fn arity(self) -> usize {
+        match self {
+            Self::Switch | Self::Recursive | Self::DryRun | Self::Mirror => 0,
+            Self::ClearEnvironment | Self::Optional => 0,
+            Self::Pair => 2,
+            _ => 1,
+        }
+    }
+
+    /// Reads an entry of `operands`: the role, and whether it takes any number of operands.
+    pub fn of_operand(entry: &str) -> Option<(Self, bool)> {
+        use serde::de::value::{Error, StrDeserializer};
+        let name = entry.trim_end_matches("...");
+        let role = Self::deserialize(StrDeserializer::<Error>::new(name)).ok()?;
+        Some((role, name.len() < entry.len()))
+    }
+}
+
+/// What a program prints. By default that is unknown text, which carries on whatever download or
+/// secret went in.
+#[derive(Clone, Copy, Debug, Deserialize, Eq, JsonSchema, PartialEq, Serialize)]
+#[serde(rename_all = "kebab-case")]
+pub enum Output {
+    /// Its `print` files, or else its input, unchanged.
+    Input,
+    /// Some of the lines of its input, in any order.
+    Lines,
+    /// What it fetched from the network.
+    Download,
+    /// Its input, decoded.
+    Decoded,
+    /// Paths below its path operands, or below the current folder.
+    Paths,
+    /// One word without a slash, such as a date, a count or a hash.
+    Name,
+    Nothing,
+}
+
+#[derive(Clone, Copy, Debug, Deserialize, Eq, JsonSchema, PartialEq, Serialize)]
+#[serde(rename_all = "kebab-case")]
+pub enum Language {
+    Python,
+    Javascript,
+    Perl,
+    Ruby,
+    Php,
+    Awk,
+    Sed,
+    Sql,
+    Redis,
+    Mongo,
+    /// A language that is not looked into. Running a download in it is still noticed.
+    Other,
+}
+
+#[derive(Clone, Copy, Debug, Deserialize, Eq, JsonSchema, PartialEq, Serialize)]
+#[serde(rename_all = "kebab-case")]
+pub enum Handler {
+    /// bash and its kin.
+    Shell,
+    Find,
+    Fd,
+    Xargs,
+    Parallel,
+    Sed,
+    Tar,
+    Dd,
+    Git,
+    /// `curl` and `wget`, which may name the file after the URL.
+    Download,
+    Mktemp,
+    /// `dirname`, `basename`, `realpath` and `readlink`.
+    PathName,
+    /// `python`, whose `-m` runs a module as a program.
+    Python,
+}

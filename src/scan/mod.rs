@@ -1,0 +1,1 @@
+//! Finds the shell commands in a repository's files.

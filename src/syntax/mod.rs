@@ -1,0 +1,1 @@
+//! Shell text to a small typed tree with spans.

@@ -1,0 +1,152 @@
+//! Text that may hold any bytes, and parts that are not known yet.
+//!
+//! Commands and paths are bytes, but analysis is far simpler on strings. So a byte that is not
+//! UTF-8 travels as a private-use character, and so does each kind of hole in a value. Input that
+//! already holds one of these characters is escaped byte by byte, so it cannot forge a hole.
+
+use std::ffi::{OsStr, OsString};
+use std::fmt::Write;
+use std::os::unix::ffi::{OsStrExt, OsStringExt};
+use std::path::{Path, PathBuf};
+
+/// Any text at all, such as the output of an unknown program.
+pub const UNKNOWN: char = '\u{10FE00}';
+/// Text with no slash or space that is not empty, such as `$$` or a date.
+pub const NAME: char = '\u{10FE01}';
+/// Some of the paths below a folder, as `find DIR -newer x` prints them after `DIR/`.
+pub const SOME: char = '\u{10FE02}';
+/// Every path below a folder, as `find DIR` prints them after `DIR/`.
+pub const EVERY: char = '\u{10FE03}';
+
+const FIRST_BYTE: u32 = 0x10FF00;
+
+pub fn is_hole(c: char) -> bool {
+    (UNKNOWN..=EVERY).contains(&c)
+}
+
+pub fn is_known(text: &str) -> bool {
+    text.is_ascii() || !text.contains(is_hole)
+}
+
+fn escaped_byte(c: char) -> Option<u8> {
+    u8::try_from(u32::from(c).checked_sub(FIRST_BYTE)?).ok()
+}
+
+/// Turns any bytes into a string that [`encode`] turns back exactly.
+pub fn decode(bytes: &[u8]) -> String {
+    let escape = |byte: &u8| char::from_u32(FIRST_BYTE + u32::from(*byte));
+    let mut text = String::with_capacity(bytes.len());
+    for chunk in bytes.utf8_chunks() {
+        if chunk.valid().is_ascii() {
+            text.push_str(chunk.valid());
+        } else {
+            for c in chunk.valid().chars() {
+                if c >= UNKNOWN {
+                    text.extend(c.to_string().as_bytes().iter().filter_map(escape));
+                } else {
+                    text.push(c);
+                }
+            }
+        }
+        text.extend(chunk.invalid().iter().filter_map(escape));
+    }
+    text
+}
+
+pub fn encode(text: &str) -> Vec<u8> {
+    if text.is_ascii() {
+        return text.as_bytes().to_vec();
+    }
+    let mut bytes = Vec::with_capacity(text.len());
+    for c in text.chars() {
+        match escaped_byte(c) {
+            Some(byte) => bytes.push(byte),
+            None => bytes.extend_from_slice(c.encode_utf8(&mut [0; 4]).as_bytes()),
+        }
+    }
+    bytes
+}
+
+/// How many bytes of input `text` stands for.
+pub fn encoded_len(text: &str) -> usize {
+    let width = |c: char| escaped_byte(c).map_or(c.len_utf8(), |_| 1);
+    text.chars().map(width).sum()
+}
+
+pub fn from_os(text: impl AsRef<OsStr>) -> String {
+    decode(text.as_ref().as_bytes())
+}
+
+pub fn to_os(text: &str) -> OsString {
+    OsString::from_vec(encode(text))
+}
+
+pub fn to_path(text: &str) -> PathBuf {
+    to_os(text).into()
+}
+
+/// `text` for people and for JSON: holes and raw bytes are spelled out, the rest is untouched.
+pub fn readable(text: &str) -> String {
+    let mut shown = String::with_capacity(text.len());
+    for c in text.chars() {
+        match (c, escaped_byte(c)) {
+            (UNKNOWN, _) => shown.push_str("<unknown>"),
+            (NAME, _) => shown.push('*'),
+            (SOME | EVERY, _) => shown.push_str("**"),
+            (_, Some(byte)) => drop(write!(shown, "\\x{byte:02x}")),
+            _ => shown.push(c),
+        }
+    }
+    shown
+}
+
+/// `text` on one line of a terminal: control, bidi and invisible characters are escaped too.
+pub fn printable(text: &str) -> String {
+    let mut shown = String::with_capacity(text.len());
+    for c in readable(text).chars() {
+        match c {
+            '\u{061C}' | '\u{200B}'..='\u{200F}' | '\u{2028}'..='\u{202E}' => {
+                shown.extend(c.escape_unicode());
+            }
+            '\u{2060}'..='\u{2069}' | '\u{FEFF}' | '\u{E0000}'..='\u{E007F}' => {
+                shown.extend(c.escape_unicode());
+            }
+            _ if c.is_control() => shown.extend(c.escape_default()),
+            _ => shown.push(c),
+        }
+    }
+    shown
+}
+
+pub fn printable_path(path: &Path) -> String {
+    printable(&from_os(path))
+}
+
+/// An argv as one line that a shell would split back into it.
+pub fn shell_quoted(argv: &[String]) -> String {
+    shell_words::join(argv)
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn any_bytes_survive_the_round_trip() {
+        let bytes = [b"caf\xe9 \xff".as_slice(), "é\u{10FF41}".as_bytes()].concat();
+        let text = decode(&bytes);
+        assert_eq!(encode(&text), bytes);
+        assert_eq!(encoded_len(&text), bytes.len());
+    }
+
+    #[test]
+    fn input_cannot_forge_a_hole() {
+        assert!(is_known(&decode(format!("{UNKNOWN}{NAME}").as_bytes())));
+    }
+
+    #[test]
+    fn terminal_text_shows_control_and_bidi_characters() {
+        let text = decode(b"a\x1b[2J\n\xe2\x80\xaeb\xff");
+        assert_eq!(printable(&text), r"a\u{1b}[2J\n\u{202e}b\xff");
+    }
+}
