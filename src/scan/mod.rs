@@ -1,1 +1,5 @@
 //! Finds the shell commands in a repository's files.
+
+mod source;
+
+pub use source::{Excerpt, Source};

@@ -1,0 +1,94 @@
+//! A file's text as an editor shows it, and the way back to its bytes.
+
+use std::ops::Range;
+
+use crate::policy::Span;
+use crate::text;
+
+/// Text with no byte-order mark and with `\n` alone at the end of each line.
+pub struct Source {
+    pub text: String,
+    lines: Vec<LineStart>,
+    utf16: bool,
+}
+
+struct LineStart {
+    in_text: usize,
+    in_file: usize,
+}
+
+/// The line on which a span starts, cut where the span starts and ends.
+pub struct Excerpt {
+    pub before: String,
+    pub marked: String,
+    pub after: String,
+}
+
+impl Source {
+    pub fn decode(bytes: &[u8]) -> Self {
+        let from_utf16 = |unit: fn([u8; 2]) -> u16| {
+            let units: Vec<_> = bytes.as_chunks().0.iter().map(|pair| unit(*pair)).collect();
+            Self::new(&text::decode(String::from_utf16_lossy(&units).as_bytes()), true)
+        };
+        match bytes {
+            [0xFF, 0xFE, ..] => from_utf16(u16::from_le_bytes),
+            [0xFE, 0xFF, ..] => from_utf16(u16::from_be_bytes),
+            _ => Self::new(&text::decode(bytes), false),
+        }
+    }
+
+    fn new(raw: &str, utf16: bool) -> Self {
+        let mut source = Self { text: String::with_capacity(raw.len()), lines: Vec::new(), utf16 };
+        let body = raw.trim_start_matches('\u{FEFF}');
+        let mut in_file = source.width(&raw[..raw.len() - body.len()]);
+        let line_end = if body.contains('\n') { '\n' } else { '\r' };
+        for line in body.split(line_end) {
+            if !source.lines.is_empty() {
+                source.text.push('\n');
+            }
+            source.lines.push(LineStart { in_text: source.text.len(), in_file });
+            source.text.push_str(line.trim_end_matches('\r'));
+            in_file += source.width(line) + source.width("\n");
+        }
+        source
+    }
+
+    /// How many bytes of the file `part` takes.
+    fn width(&self, part: &str) -> usize {
+        if self.utf16 { 2 * part.encode_utf16().count() } else { text::encoded_len(part) }
+    }
+
+    /// The line that holds `offset`, counted from 0.
+    pub fn line_of(&self, offset: usize) -> usize {
+        self.lines.partition_point(|line| line.in_text <= offset) - 1
+    }
+
+    /// A line, counted from 0, without its end.
+    pub fn line(&self, index: usize) -> Option<&str> {
+        self.text[self.lines.get(index)?.in_text..].split('\n').next()
+    }
+
+    /// Where a range of `text` stands in the file.
+    pub fn span(&self, range: &Range<usize>) -> Span {
+        let place = |offset: usize| {
+            let line = self.line_of(offset);
+            let before = self.text.get(self.lines[line].in_text..offset).unwrap_or_default();
+            (self.lines[line].in_file + self.width(before), line + 1, before.chars().count() + 1)
+        };
+        let (start, line, column) = place(range.start);
+        Span { start, end: place(range.end).0.max(start), line, column, file: None }
+    }
+
+    pub fn excerpt(&self, span: &Span) -> Option<Excerpt> {
+        let mut rest = self.line(span.line - 1)?.chars();
+        let before = rest.by_ref().take(span.column - 1).collect();
+        let rest = rest.as_str();
+        let mut width = 0;
+        let beyond = rest.char_indices().find(|(_, c)| {
+            width += self.width(c.encode_utf8(&mut [0; 4]));
+            width > span.end - span.start
+        });
+        let (marked, after) = rest.split_at(beyond.map_or(rest.len(), |(at, _)| at));
+        Some(Excerpt { before, marked: marked.to_owned(), after: after.to_owned() })
+    }
+}
