@@ -1,6 +1,7 @@
 //! Turns argv into a request, and prints the answer in the caller's form.
 
 mod agent;
+mod batch;
 mod check;
 mod check_files;
 mod gate;

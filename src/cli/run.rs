@@ -1,10 +1,10 @@
 //! The main job: judge a command, settle the verdict, and become the real shell.
 
 use std::ffi::{OsStr, OsString};
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 use std::time::Instant;
 
-use anyhow::{Context, Result, bail};
+use anyhow::{Context, Result, bail, ensure};
 
 use super::{REFUSED, current_folder};
 use crate::config::Overrides;
@@ -22,7 +22,7 @@ pub fn run(arguments: &[OsString], overrides: &Overrides) -> Result<i32> {
             run_argv(&judge, program.into(), &arguments[1..], Reach::Direct)
         }
         _ => {
-            let shell = process::find_real_program("bash").context("bash is not on PATH")?;
+            let shell = real_shell(judge.config.shell.as_deref())?;
             run_shell(&judge, shell, OsStr::new("bash"), arguments, Reach::Direct)
         }
     }
@@ -65,4 +65,21 @@ fn guard(judge: &Judge, request: &Request, mut exec: Exec) -> Result<i32> {
             Ok(REFUSED)
         }
     }
+}
+
+fn real_shell(named: Option<&Path>) -> Result<PathBuf> {
+    let shell = named.unwrap_or(Path::new("bash"));
+    let shown = || text::printable_path(shell);
+    if !shell.as_os_str().as_encoded_bytes().contains(&b'/') {
+        let found = process::find_real_program(shell);
+        return found
+            .with_context(|| format!("{} is not on PATH; name a shell with --shell", shown()));
+    }
+    ensure!(shell.is_file(), "the shell {} does not exist", shown());
+    ensure!(
+        !process::is_us(shell),
+        "the shell {} is guard-exec itself; name the real one",
+        shown()
+    );
+    Ok(shell.to_owned())
 }
