@@ -12,3 +12,8 @@ use crate::policy::Decision;
 pub fn raise(_judge: &Judge, _decision: Option<&Decision>, exec: Exec) -> Result<Exec> {
     Ok(exec)
 }
+
+/// The same fence around a child alone, for a guard that stays as its parent.
+pub fn child_command(_judge: &Judge, _decision: Option<&Decision>, exec: Exec) -> Result<std::process::Command> {
+    Ok(exec.child_command())
+}
