@@ -1,0 +1,111 @@
+# File systems, partitions, volumes and pools.
+programs:
+  - names: [mkfs, mkfs.*, mke2fs, mkswap, mkdosfs, mkntfs, newfs]
+    options: {-t --type -L --label -b -U -O -E -m -N -i -I -T: value, -V --version: switch}
+    operands: [wipe...]
+  - names: [wipefs]
+    options: {-a --all: switch, -o --offset: value, -t --types: value, -n --no-act: dry-run}
+    operands: [list...]
+    forms: [{flags: [-a, -o], operands: [wipe...]}]
+  - names: [blkdiscard]
+    options: {-o --offset -l --length -p --step: value}
+    operands: [wipe]
+  - names: [badblocks]
+    options: {-b -c -t -p: value, -o: write}
+    forms: [{flags: [-w], operands: [wipe, value...]}]
+  - names: [ddrescue]
+    operands: [read, write, write]
+  - names: [sgdisk]
+    forms: [{flags: [-Z, --zap-all, -z, --zap, -o, --clear], operands: [wipe...]}]
+  - names: [cryptsetup]
+    options: {-d --key-file: read, -c --cipher -s --key-size -h --hash --type: value}
+    subcommands: [{names: [luksFormat, erase, luksErase], operands: [wipe, read]}]
+  - names: [mount]
+    options: {-t --types: value, -o --options: value}
+
+rules:
+  - id: banned.format
+    command: [mkfs, mkfs.*, mke2fs, mkswap, mkdosfs, mkntfs, newfs]
+    verdict: allow
+    strict: deny
+    reason: makes a file system, which the strict profile bans
+    instead: ask the user to do it
+    examples:
+      match: [mkfs.ext4 build/disk.img, mkfs -t vfat build/disk.img]
+      no_match: [man mkfs]
+  - id: banned.mount
+    command: [mount, umount]
+    harmless:
+      - {max_operands: 0, without_flags: [-a, --all, -L, -U, --source, --target]}
+    verdict: ask
+    strict: deny
+    reason: changes what is mounted
+    instead: ask the user to do it
+    normal_in_image: true
+    examples:
+      match: [mount /dev/sdb1 /mnt, mount -a, "mount -o remount,rw /", umount /mnt]
+      no_match: [mount, mount -t ext4, mount -l]
+  - id: banned.partition
+    command: [fdisk, parted, sfdisk, cfdisk, gdisk, sgdisk, gparted]
+    harmless:
+      - {flags: [--list, --version]}
+      - {command: [fdisk, parted, sfdisk, gdisk], flags: [-l]}
+      - {command: sfdisk, flags: [-d, --dump, -J, --json, -n, --no-act, -V, --verify]}
+      - {command: sgdisk, flags: [-p, --print, -P, --pretend], without_flags: [-d, -n, -t, --delete, --new]}
+      - {command: parted, args: ["*", print|p], max_operands: 1}
+      - {command: parted, args: ["*", unit, "*", print|p], max_operands: 1}
+    verdict: ask
+    strict: deny
+    reason: changes a disk's partitions
+    instead: look with `lsblk`, and leave the change to the user
+    examples:
+      match: [fdisk /dev/sda, parted -s /dev/sda mklabel gpt, parted /dev/sda rm 1, sfdisk --delete /dev/sda]
+      no_match: [fdisk -l, parted /dev/sda print, sfdisk -d /dev/sda, sgdisk -p /dev/sda]
+  - id: disk.lvm
+    command: [lvremove, vgremove, pvremove, lvreduce, vgreduce, pvcreate, lvresize, lvconvert, lvm, dmsetup]
+    any:
+      - {command: [lvremove, vgremove, pvremove, lvreduce, vgreduce, pvcreate]}
+      - {command: lvresize, operands: ["[0-9]*"]}
+      - {command: lvresize, flags: [-L=-*, -l=-*, --size=-*, --extents=-*]}
+      - {command: lvconvert, flags: [--merge, --mergesnapshot]}
+      - {command: lvm, args: [lvremove|vgremove|pvremove|lvreduce|vgreduce|pvcreate]}
+      - {command: dmsetup, args: [remove|remove_all|wipe_table]}
+    unless: [{flags: [-t, --test]}]
+    verdict: ask
+    reason: removes or shrinks a volume, with the data on it
+    instead: try it with `--test`, and leave the change to the user
+    examples:
+      match: [lvremove -f vg0/data, vgremove vg0, lvreduce -L 1G vg0/data, lvm lvremove vg0/data]
+      no_match: [lvs, lvremove --test vg0/data, lvextend -L +1G vg0/data]
+  - id: disk.pool
+    command: [zfs, zpool, btrfs]
+    any:
+      - {command: zfs, args: [destroy|rollback]}
+      - {command: zfs, args: [receive|recv], flags: [-F]}
+      - {command: zpool, args: [destroy|labelclear|remove|detach|create|split]}
+      - {command: btrfs, args: [su*, d*]}
+      - {command: btrfs, args: [dev*, delete|remove]}
+      - {command: btrfs, args: [check], flags: [--repair]}
+    unless: [{flags: [-n]}]
+    verdict: ask
+    reason: destroys a data set, snapshot or pool
+    instead: see what would go with `-nv`, and leave the change to the user
+    examples:
+      match: [zfs destroy -r tank/data, zfs rollback tank/data@old, zpool destroy tank, btrfs subvolume delete /data]
+      no_match: [zfs list, zfs destroy -nv tank/data, zfs snapshot tank/data@now, zpool status]
+  - id: disk.erase
+    command: [mdadm, cryptsetup, diskutil, nvme, hdparm, tmutil]
+    any:
+      - {command: mdadm, flags: [--zero-superblock, -C, --create, -S, --stop, --fail, -r, --remove]}
+      - {command: cryptsetup, args: [luksKillSlot|luksRemoveKey|luksHeaderRestore|reencrypt]}
+      - {command: diskutil, args: [erase*|secureErase|zeroDisk|randomDisk|partitionDisk|reformat]}
+      - {command: diskutil, args: [apfs, delete*|erase*]}
+      - {command: nvme, args: [format|sanitize|delete-ns|write|write-zeroes]}
+      - {command: hdparm, flags: [--security-erase, --security-erase-enhanced, --trim-sector-ranges, --write-sector]}
+      - {command: tmutil, args: [delete*|disable]}
+    verdict: ask
+    reason: erases or takes apart a disk, an array or a backup
+    instead: leave the change to the user
+    examples:
+      match: [mdadm --zero-superblock /dev/sdb1, diskutil eraseDisk APFS New disk2, nvme format /dev/nvme0n1]
+      no_match: [mdadm --detail /dev/md0, diskutil list, nvme list, cryptsetup status data]

@@ -1,0 +1,238 @@
+# git: every way to lose work, history or the means of recovery.
+programs:
+  - names: [git]
+    handler: git
+    abbreviations: true
+    options: {-C: chdir, -c: value, --git-dir: value, --work-tree: value, --namespace: value, --config-env: value}
+    subcommands:
+      - names: [status, blame, annotate, shortlog, describe, name-rev, rev-parse, rev-list, merge-base, cherry,
+                ls-tree, ls-remote, cat-file, for-each-ref, show-ref, show-branch, check-ignore, check-attr,
+                count-objects, verify-commit, verify-tag, fsck, var, version, help, stash, reflog]
+        safe: true
+        options: {-C -c: switch, -m --message: value}
+      - names: [log, show, diff, diff-tree, diff-index, diff-files, range-diff, whatchanged]
+        safe: true
+        options: {-C -c: switch, --output: write, -S -G -L -n --grep --author: value}
+        forms: [{flags: [--no-index], operands: [print...]}, {flags: [--name-only], output: paths}]
+      - {names: [ls-files], safe: true, options: {-c: switch}, output: paths}
+      - names: [grep]
+        safe: true
+        options: {-c: switch, -e -A -B -C: value, -O --open-files-in-pager: optional}
+        forms: [{flags: [-l, --name-only, --files-with-matches], output: paths}]
+      - names: [branch]
+        safe: true
+        options: {-d --delete: switch, -f --force: switch, -m --move: switch, -c --copy: switch, -C: switch,
+                  -r --remotes: switch, -u --set-upstream-to --format --sort: value}
+      - names: [tag]
+        options: {-d --delete: switch, -f --force: switch, -m --message -u: value, -F --file: read}
+      - names: [commit]
+        options: {-m --message -c -C --author --date --fixup --squash: value, -F --file -t: read}
+      - names: [push]
+        options: {-n --dry-run: dry-run, -f --force: switch, --force-with-lease: optional, -d --delete: switch,
+                  --mirror: switch, --prune: switch, -o --push-option --repo: value, --receive-pack --exec: script}
+      - names: [fetch, pull]
+        options: {--dry-run: dry-run, -f --force: switch, --depth -j -s -X: value, --upload-pack: script}
+      - names: [reset]
+        options: {--hard: switch, --merge: switch, --mixed: switch}
+      - names: [checkout]
+        options: {-b: value, -B: value, --orphan: value, -f --force: switch, -p --patch: switch, --ours: switch,
+                  --theirs: switch, --pathspec-from-file: read}
+      - names: [switch]
+        options: {-c --create: value, -C --force-create: value, -f --force --discard-changes: switch}
+      - names: [restore]
+        options: {-S --staged: switch, -W --worktree: switch, -s --source: value}
+      - names: [clean]
+        options: {-n --dry-run: dry-run, -f --force: switch, -e --exclude: value}
+      - names: [rm]
+        options: {-n --dry-run: dry-run, -r: recursive, -f --force: switch, --cached: switch}
+      - names: [mv]
+        options: {-n --dry-run: dry-run}
+        operands: [move..., destination]
+      - names: [rebase]
+        options: {-x --exec: script, --onto -s -X: value}
+      - names: [clone]
+        options: {-b --branch -o --origin -c --config -j --depth --filter --reference --template: value,
+                  -u --upload-pack: script, --separate-git-dir: write-into}
+        operands: [value, make-folder]
+        touches: {.: write-into}
+      - names: [init]
+        options: {-b --initial-branch --template --object-format: value, --separate-git-dir: write-into}
+        operands: [make-folder...]
+        default_operand: .
+      - names: [worktree]
+        options: {-f --force: switch, -n --dry-run: dry-run, -b -B --reason: value}
+        subcommands:
+          - {names: [add], operands: [make-folder, value]}
+          - {names: [list], safe: true}
+      - names: [config]
+        options: {-f --file: edit, --global: switch, --system: switch, -l --list: switch, --type --default: value}
+        forms: [{flags: [-l, --get, --get-all, --get-regexp], options: {-f --file: print}}]
+      - {names: [archive], options: {-o --output: write, --format --prefix --remote: value}}
+      - {names: [format-patch], options: {-o --output-directory: write-into}}
+      - {names: [bundle], subcommands: [{names: [create], operands: [write, value...]}]}
+      - {names: [bisect], subcommands: [{names: [run], operands: [command]}]}
+      - {names: [submodule], options: {-f --force: switch}, subcommands: [{names: [foreach], operands: [script]}]}
+      - {names: [difftool], options: {-x --extcmd: script}}
+      - {names: [prune, prune-packed, filter-repo], options: {-n --dry-run: dry-run}}
+      - {names: [gc], options: {--prune: optional}}
+      - {names: [update-ref], options: {-m: value}}
+
+rules:
+  - id: git.reset-hard
+    command: [git]
+    args: [reset]
+    flags: [--hard, --merge]
+    verdict: ask
+    reason: discards uncommitted changes
+    instead: run `git stash` first, or use `git reset --keep`, which stops rather than lose them
+    examples:
+      match: [git reset --hard, git reset HEAD~3 --hard, git -C . reset --har, git --no-pager reset -q --hard]
+      no_match: [git reset --soft HEAD~1, git reset HEAD src/main.rs, git reset --keep HEAD~1]
+  - id: git.discard-changes
+    command: [git]
+    any:
+      - {args: [checkout], flags: [--, -f, -p, --pathspec-from-file], without_flags: [--ours, --theirs]}
+      - {args: [checkout], operands: [., ./*, ":/*", "*[*]*"], without_flags: [--ours, --theirs]}
+      - {args: [checkout, "*", "*"], without_flags: [--ours, --theirs, -b, -B, --orphan]}
+      - {args: [checkout], flags: [--ours, --theirs], operands: [.]}
+      - {args: [switch], flags: [-f]}
+      - {args: [restore], without_flags: [-S, --ours, --theirs]}
+      - {args: [restore], flags: [-W]}
+      - {args: [checkout-index], flags: [-f, --force], without_flags: [--prefix]}
+      - {args: [read-tree], flags: [-u], without_flags: [-m, -n, --prefix]}
+      - {args: [rm], flags: [-f], without_flags: [--cached]}
+      - {args: [submodule, deinit|update], flags: [-f]}
+    verdict: ask
+    reason: discards uncommitted changes
+    instead: set them aside with `git stash push -- PATH`, from where they can be brought back
+    examples:
+      match: [git checkout -- ., git checkout ., git checkout src/main.rs, git checkout HEAD~1 src/gone.rs,
+              git checkout -f main, git switch --discard-changes main, git restore src/main.rs,
+              git restore -SW ., git checkout-index -fa, git read-tree --reset -u HEAD, git rm -rf src,
+              git submodule deinit -f vendor]
+      no_match: [git checkout main, git checkout -b topic origin/main, git restore --staged src/main.rs,
+                 git checkout --theirs src/lib.rs, git switch -c topic, git rm --cached -rf build, git rm README.md]
+  - id: git.clean
+    command: [git]
+    args: [clean]
+    verdict: ask
+    reason: deletes untracked files, of which git has no copy
+    instead: list them with `git clean -n` and remove those that you made by name
+    examples:
+      match: [git clean -fdx, git clean -f -X -- storage/tmp/job.pyc, git clean -fe -n]
+      no_match: [git clean -n, git clean -fdn, git clean --dry-run -dX build/]
+  - id: git.stash-drop
+    command: [git]
+    args: [stash, drop|clear]
+    verdict: ask
+    reason: deletes stashed work
+    instead: leave the stash; `git stash pop` removes an entry once it has been applied
+    examples:
+      match: [git stash clear, "git stash drop stash@{1}"]
+      no_match: [git stash, git stash pop, git stash -m drop, git stash push -m clear]
+  - id: git.branch-delete
+    command: [git]
+    args: [branch]
+    any:
+      - {flags: [-D], without_flags: [-r]}
+      - {flags: [-f], without_flags: [-r]}
+      - {flags: [-M, -C], args: [branch, "*", "*"]}
+    verdict: ask
+    reason: deletes or overwrites a branch whose commits may be on no other
+    instead: use `git branch -d` or `-m`, which refuse to lose commits
+    examples:
+      match: [git branch -D topic, git branch --delete --force topic, git branch -f main HEAD~3, git branch -M a b]
+      no_match: [git branch -d topic, git branch -m old new, git branch -M main, git branch -a]
+  - id: git.ref-delete
+    command: [git]
+    any:
+      - {args: [update-ref], flags: [-d, --stdin]}
+      - {args: [update-ref, HEAD|refs/heads/*|refs/stash]}
+      - {args: [symbolic-ref], flags: [-d, --delete]}
+      - {args: [tag], flags: [-d, -f]}
+      - {args: [notes, prune]}
+    verdict: ask
+    reason: deletes or moves a reference, which may be all that keeps its commits
+    instead: make a new branch or tag and leave the old one
+    examples:
+      match: [git update-ref -d refs/heads/topic, git update-ref refs/heads/main HEAD~2, git tag -d v1]
+      no_match: [git tag v1, git tag -l, git symbolic-ref --short HEAD]
+  - id: git.force-push
+    command: [git]
+    args: [push|send-pack]
+    any: [{flags: [-f, --force, --force-with-lease, --mirror]}, {operands: [+*]}]
+    verdict: ask
+    reason: overwrites history on the remote
+    instead: push to a new branch, or merge the remote's commits and push without force
+    examples:
+      match: [git push --force, git push -uf origin main, git push origin +main, git push --force-with-lease,
+              git push --mirror backup]
+      no_match: [git push -u origin main, git push --force --dry-run, git push --follow-tags]
+  - id: git.push-delete
+    command: [git]
+    args: [push]
+    any: [{flags: [-d, --prune]}, {operands: [":?*"]}]
+    verdict: ask
+    reason: deletes branches or tags on the remote
+    instead: leave them for the user to delete
+    examples:
+      match: [git push origin --delete topic, "git push origin :topic", git push --prune origin]
+      no_match: ["git push origin HEAD:topic"]
+  - id: git.rewrite-history
+    command: [git, git-filter-repo, bfg]
+    any:
+      - {command: git, args: [filter-branch|filter-repo]}
+      - {command: git, args: [lfs, migrate, import|export]}
+      - {command: [git-filter-repo, bfg]}
+    unless: [{flags: [--analyze, --dry-run, --version]}]
+    verdict: ask
+    reason: rewrites the repository's whole history
+    instead: do it in a fresh clone, for the user to review
+    examples:
+      match: [git filter-branch --tree-filter true HEAD, git filter-repo --path src, bfg --delete-files id_rsa]
+      no_match: [git filter-repo --analyze, git rebase main, git commit --amend]
+  - id: git.drop-recovery
+    command: [git]
+    any:
+      - {args: [reflog, expire|delete|drop], without_flags: [-n, --dry-run]}
+      - {args: [gc], flags: [--prune=now, --prune=all, "--prune=[0-9]*"]}
+      - {args: [prune]}
+      - {args: [repack], flags: [-a, --unpack-unreachable], without_flags: [-k, --keep-unreachable, --cruft]}
+      - {args: [lfs, prune], flags: [-f, --force]}
+      - {args: [config, "**", "gc.*[eE]xpire*", now|all|0]}
+      - {args: [config, "**", "core.[lL]og[aA]ll[rR]ef[uU]pdates", "false"]}
+      - {args: [gc|maintenance], flags: ["-c=gc.*[eE]xpire*"]}
+    verdict: ask
+    reason: removes the means of recovering lost commits
+    instead: use plain `git gc`, which keeps recent ones
+    examples:
+      match: [git reflog expire --expire=now --all, git gc --prune=now, git prune, git repack -ad,
+              git config gc.reflogExpire now, git -c gc.pruneExpire=now gc]
+      no_match: [git reflog, git gc, git prune -n, git remote prune origin, git fetch --prune]
+  - id: git.worktree-remove
+    command: [git]
+    args: [worktree, remove]
+    flags: [-f]
+    verdict: ask
+    reason: deletes a work tree even if it has uncommitted changes
+    instead: leave out `--force`, so that git refuses to lose changes
+    examples:
+      match: [git worktree remove --force ../topic]
+      no_match: [git worktree remove ../topic, git worktree prune]
+  - id: banned.git-config
+    command: [git]
+    args: [config]
+    flags: [--global, --system]
+    harmless:
+      - {flags: [-l, --get, --get-all, --get-regexp, --get-urlmatch]}
+      - {args: [config, get|list]}
+      - {args: [config, "*.*"], max_operands: 0, without_flags: [--unset, --unset-all, --remove-section]}
+    verdict: ask
+    strict: deny
+    reason: changes git's settings for every repository
+    instead: set it for one command with `git -c NAME=VALUE`, or for this repository alone
+    normal_in_image: true
+    examples:
+      match: [git config --global user.name Other, git config --system --unset core.editor, git config set --global a.b c]
+      no_match: [git config --global --get user.name, git config --global user.name, git config --global -l,
+                 git config user.name Other]

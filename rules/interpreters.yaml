@@ -1,0 +1,73 @@
+# Programs that run code from an argument, a file or standard input.
+programs:
+  - names: [python, pypy, ipython, py]
+    handler: python
+    language: python
+    options: {-c: code, -m: command, -W: value, -X: value, --check-hash-based-pycs: value, -V --version: switch}
+    operands: [code-file]
+    stdin: code
+  - names: [node, nodejs, tsx, ts-node, zx]
+    language: javascript
+    options:
+      -e --eval: code
+      -p --print: switch
+      -c --check: switch
+      -r --require --import --loader --experimental-loader -C --conditions --input-type: value
+      --env-file --tsconfig -P --project: read
+    operands: [code-file]
+    stdin: code
+    forms:
+      - {flags: [-e], operands: [value...]}
+      - {flags: [-p], operands: [code]}
+      - {flags: [-c], operands: [read...]}
+  - names: [deno]
+    language: javascript
+    operands: [code-file]
+    subcommands:
+      - {names: [eval], options: {--ext: value}, operands: [code]}
+      - {names: [run], options: {-c --config: read}, operands: [code-file], stdin: code}
+      - {names: [test, check, lint, fmt, bench, doc, info], safe: true}
+      - {names: [task, install, add, remove, compile, publish, upgrade, cache]}
+  - names: [perl]
+    language: perl
+    options:
+      -e -E: code
+      -i: optional
+      -M -m -F -x -C -d -D -V: optional
+      -I: value
+    operands: [code-file]
+    stdin: code
+    forms:
+      - {flags: [-i], operands: [edit...]}
+      - {flags: [-n, -p], operands: [print...]}
+      - {flags: [-e], operands: [value...]}
+      - {flags: [-c], operands: [read]}
+  - names: [ruby, jruby]
+    language: ruby
+    options: {-e: code, -i: optional, -F -W -x: optional, -I -r -E: value, -C: chdir, -S: command}
+    operands: [code-file]
+    stdin: code
+    forms:
+      - {flags: [-i], operands: [edit...]}
+      - {flags: [-n, -p], operands: [print...]}
+      - {flags: [-e], operands: [value...]}
+      - {flags: [-c], operands: [read]}
+  - names: [php]
+    language: php
+    options: {-r --run -B -R -E: code, -f --file: code-file, -d -c -S -t: value, -l --syntax-check: switch}
+    operands: [code-file]
+    stdin: code
+    forms:
+      - {flags: [-l], operands: [read...]}
+      - {flags: [-r, -S], operands: [value...]}
+  - names: [lua, luajit, Rscript, julia, elixir, osascript, groovy, racket]
+    language: other
+    options: {-e --eval: code}
+    operands: [code-file]
+    stdin: code
+  - names: [pwsh, powershell, nu, xonsh, elvish, expect, tclsh, guile]
+    language: other
+    single_dash: true
+    options: {-c -Command -command: code, -f -File -file: code-file}
+    operands: [code-file]
+    stdin: code

@@ -1,0 +1,213 @@
+# Programs that print, filter, compare and search.
+programs:
+  - names: [cat, gcat]
+    safe: true
+    operands: [print...]
+    output: input
+  - names: [head, ghead]
+    safe: true
+    options: {-n --lines: value, -c --bytes: value}
+    operands: [print...]
+    output: lines
+  - names: [tail, gtail]
+    safe: true
+    options: {-n --lines: value, -c --bytes: value, -s --sleep-interval: value, --pid: value}
+    operands: [print...]
+    output: lines
+  - names: [tac]
+    safe: true
+    options: {-s --separator: value}
+    operands: [print...]
+    output: lines
+  - names: [sort, gsort]
+    safe: true
+    abbreviations: true
+    options:
+      -o --output: write
+      -k --key: value
+      -t --field-separator: value
+      -S --buffer-size: value
+      -T --temporary-directory: value
+      --parallel: value
+      --compress-program: script
+    operands: [print...]
+    output: lines
+  - names: [shuf]
+    safe: true
+    options: {-o --output: write, -n --head-count: value, -i --input-range: value, -e --echo: switch}
+    operands: [print...]
+    output: lines
+    forms: [{flags: [-e], operands: [value...]}]
+  - names: [uniq]
+    safe: true
+    options: {-f --skip-fields: value, -s --skip-chars: value, -w --check-chars: value}
+    operands: [print, write]
+    output: lines
+  - names: [less, more, most, zless, zmore, pv]
+    safe: true
+    operands: [print...]
+    output: input
+  - names: [bat, batcat]
+    safe: true
+    options: {-l --language -r --line-range -H --highlight-line --style --theme --paging --color: value}
+    operands: [print...]
+    output: input
+  - names: [cut]
+    safe: true
+    options: {-d --delimiter: value, -f --fields: value, -c --characters: value, -b --bytes: value}
+    operands: [print...]
+  - names: [paste]
+    safe: true
+    options: {-d --delimiters: value}
+    operands: [print...]
+  - names: [nl]
+    safe: true
+    options: {-b -d -f -h -i -l -n -s -v -w: value}
+    operands: [print...]
+  - names: [column]
+    safe: true
+    options: {-s --separator -o --output-separator -c --output-width -N --table-columns: value}
+    operands: [print...]
+  - names: [join]
+    safe: true
+    options: {-a -e -j -o -t -v -1 -2: value}
+    operands: [print...]
+  - names: [fold, fmt, expand, unexpand, pr]
+    safe: true
+    options: {-w --width: value}
+    operands: [print...]
+  - names: [od]
+    safe: true
+    options: {-A -j -N -t: value}
+    operands: [print...]
+  - names: [hexdump, hd, strings]
+    safe: true
+    options: {-n -e -t: value}
+    operands: [print...]
+  - names: [iconv]
+    safe: true
+    options: {-f --from-code: value, -t --to-code: value, -o --output: write}
+    operands: [print...]
+  - names: [comm, tsort, colordiff, sdiff, diff3, delta, difft, glow, uuencode]
+    safe: true
+    operands: [print...]
+  - names: [diff]
+    safe: true
+    options:
+      -r --recursive: recursive
+      -q --brief: switch
+      -U -C -W -F -I -L --label -x --exclude: value
+      -X --exclude-from: read
+      --from-file --to-file: print
+    operands: [print...]
+    forms: [{flags: [-q], operands: [read...]}]
+  - names: [tr, envsubst, col, numfmt, ts]
+    safe: true
+  - names: [wc]
+    safe: true
+    operands: [read...]
+    output: name
+  - names: [cmp, cksum, sum, md5, md5sum, sha1sum, sha224sum, sha256sum, sha384sum, sha512sum, b2sum, b3sum]
+    safe: true
+    operands: [read...]
+  - names: [shasum]
+    safe: true
+    options: {-a --algorithm: value}
+    operands: [read...]
+  - names: [grep, egrep, fgrep, ggrep, zgrep, bzgrep, xzgrep]
+    safe: true
+    options:
+      -e --regexp: value
+      -f --file: read
+      -r -R --recursive --dereference-recursive: recursive
+      -l --files-with-matches -L --files-without-match: switch
+      -q --quiet --silent -c --count: switch
+      -m --max-count -A --after-context -B --before-context -C --context -d -D: value
+      --include: value
+      --exclude: value
+      --exclude-dir: value
+      --exclude-from: read
+    operands: [value, print...]
+    output: lines
+    forms:
+      - {flags: [-e, -f], operands: [print...], output: lines}
+      - {flags: [-l], operands: [value, read...], output: paths}
+      - {flags: [-q], operands: [value, read...], output: name}
+  - names: [rg]
+    safe: true
+    recursive: true
+    options:
+      -e --regexp: value
+      -f --file: read
+      -l --files-with-matches --files-without-match: switch
+      -q --quiet -c --count --count-matches: switch
+      -g --glob --iglob: value
+      -t --type -T --type-not --type-add: value
+      -m --max-count -A --after-context -B --before-context -C --context -M --max-columns: value
+      -r --replace -j --threads -d --max-depth -E --encoding --max-filesize: value
+      --color --colors --sort --sortr --engine --pre-glob --context-separator: value
+      --ignore-file: read
+      --pre --hostname-bin: script
+    operands: [value, print...]
+    output: lines
+    forms:
+      - {flags: [--files], operands: [list...], output: paths}
+      - {flags: [-e, -f], operands: [print...], output: lines}
+      - {flags: [-l], operands: [value, read...], output: paths}
+      - {flags: [-q], operands: [value, read...], output: name}
+  - names: [ag, ack]
+    safe: true
+    recursive: true
+    options:
+      -l --files-with-matches -L --files-without-matches: switch
+      -G --file-search-regex --ignore --ignore-dir --depth -m --max-count -A -B: value
+      --pager: script
+    operands: [value, print...]
+    forms: [{flags: [-l], operands: [value, read...], output: paths}]
+  - names: [jq, gojq, jaq]
+    safe: true
+    options:
+      --arg --argjson --slurpfile --rawfile: pair
+      -f --from-file: read
+      --indent -L: value
+      --args --jsonargs: switch
+    operands: [value, print...]
+    forms:
+      - {flags: [--args], operands: [value...]}
+      - {flags: [-f], operands: [print...]}
+  - names: [yq]
+    safe: true
+    options: &yq
+      -i --inplace --in-place: switch
+      -o --output-format -p --input-format -I --indent: value
+      --arg --argjson: pair
+    operands: [value, print...]
+    forms: &yq-forms [{flags: [-i], operands: [value, edit...]}]
+    subcommands:
+      - {names: [e, eval, ea, eval-all], options: *yq, operands: [value, print...], forms: *yq-forms}
+  - names: [sed, gsed]
+    safe: true
+    abbreviations: true
+    handler: sed
+    language: sed
+    options:
+      -e --expression: code
+      -f --file: code-file
+      -i --in-place: optional
+      -l --line-length: value
+    operands: [print...]
+    forms: [{flags: [-i], operands: [edit...]}]
+  - names: [awk, gawk, mawk, nawk]
+    safe: true
+    language: awk
+    options:
+      -F --field-separator: value
+      -v --assign: value
+      -f --file -E --exec: code-file
+      -e --source: code
+      -i --include: value
+      -l --load: value
+    operands: [code, print...]
+    forms:
+      - {flags: [-i], operands: [code, edit...]}
+      - {flags: [-f, -e], operands: [print...]}
