@@ -1,9 +1,13 @@
 //! Settles a decision: limits, grants, the model's opinion, the human and the audit record.
 
+mod human;
 pub mod opinion;
 
 use std::ffi::OsString;
-use std::time::Instant;
+use std::time::{Duration, Instant};
+
+#[allow(unused_imports)]
+pub use human::{inside_guarded_command, require_human};
 
 use crate::judge::Judge;
 use crate::policy::{Decision, Finding, Verdict};
@@ -13,6 +17,10 @@ pub struct Caller {
     pub started: Instant,
     /// A hook's conversation id. It names the run when `GUARD_EXEC_RUN_ID` does not.
     pub conversation: Option<String>,
+    /// A hook's shell command: the agent runs it later, perhaps through another guard.
+    pub hands_over: bool,
+    /// The longest wait for a human, where the agent would take a longer silence as consent.
+    pub patience: Option<Duration>,
     /// The agent shows questions itself, so an open one is handed back rather than asked.
     pub asks_natively: bool,
     /// Shown with a question and passed to the approval program.
@@ -28,6 +36,8 @@ impl Caller {
         Self {
             started,
             conversation: None,
+            hands_over: false,
+            patience: None,
             asks_natively: false,
             context: None,
             tool_rate: None,

@@ -1,9 +1,11 @@
 //! The file system, git, processes, the terminal and the state folder.
 
+pub mod ancestry;
 pub mod fence;
 pub mod git;
 pub mod places;
 pub mod process;
+pub mod signals;
 pub mod state;
 pub mod streams;
 pub mod terminal;

@@ -1,0 +1,86 @@
+//! This process and those that started it.
+
+use std::{fs, iter};
+
+/// A process, told from any later one with its number by the time of its start.
+#[derive(Clone, Copy, Debug, Eq, PartialEq)]
+pub struct Process {
+    pub id: u32,
+    started: u64,
+    parent: u32,
+}
+
+impl Process {
+    pub fn this() -> Self {
+        let (id, parent) = (std::process::id(), std::os::unix::process::parent_id());
+        Self::find(id).unwrap_or(Self { id, started: 0, parent })
+    }
+
+    pub fn parent() -> Self {
+        let id = std::os::unix::process::parent_id();
+        Self::find(id).unwrap_or(Self { id, started: 0, parent: 0 })
+    }
+
+    /// This process, its parent, and so on.
+    pub fn lineage() -> impl Iterator<Item = Self> {
+        iter::successors(Some(Self::this()), |process| Self::find(process.parent)).take(256)
+    }
+
+    /// Unique on this machine, and fit for a file name.
+    pub fn name(&self) -> String {
+        format!("{}-{:x}", self.id, self.started)
+    }
+
+    /// Whether it was started with this variable. Only Linux tells.
+    pub fn has_variable(&self, name: &str) -> bool {
+        let prefix = format!("{name}=");
+        self.list("environ").iter().any(|entry| entry.starts_with(prefix.as_bytes()))
+    }
+
+    /// Only Linux tells.
+    pub fn arguments(&self) -> Vec<Vec<u8>> {
+        self.list("cmdline")
+    }
+
+    fn list(&self, file: &str) -> Vec<Vec<u8>> {
+        let content = fs::read(format!("/proc/{}/{file}", self.id)).unwrap_or_default();
+        content.split(|byte| *byte == 0).map(<[u8]>::to_vec).collect()
+    }
+
+    #[cfg(not(target_os = "macos"))]
+    fn find(id: u32) -> Option<Self> {
+        use std::io::Read;
+
+        let mut buffer = [0; 1024];
+        let length = fs::File::open(format!("/proc/{id}/stat")).ok()?.read(&mut buffer).ok()?;
+        // The program's name comes first, in parentheses, and may hold anything.
+        let after_name = buffer[..length].rsplit(|byte| *byte == b')').next()?;
+        let mut fields = str::from_utf8(after_name).ok()?.split_ascii_whitespace();
+        let parent = fields.nth(1)?.parse().ok()?;
+        Some(Self { id, started: fields.nth(17)?.parse().ok()?, parent })
+    }
+
+    #[cfg(target_os = "macos")]
+    fn find(id: u32) -> Option<Self> {
+        let size = size_of::<libc::proc_bsdinfo>() as i32;
+        // SAFETY: all zeroes is a valid `proc_bsdinfo`, and `size` is its size.
+        let (filled, info) = unsafe {
+            let mut info: libc::proc_bsdinfo = std::mem::zeroed();
+            let buffer = (&raw mut info).cast();
+            (libc::proc_pidinfo(id.cast_signed(), libc::PROC_PIDTBSDINFO, 0, buffer, size), info)
+        };
+        let found = Self { id, started: info.pbi_start_tvsec, parent: info.pbi_ppid };
+        (filled == size && id != 0).then_some(found)
+    }
+}
+
+/// The number of the process that founded our process group.
+pub fn group() -> u32 {
+    // SAFETY: a plain system call that cannot fail.
+    unsafe { libc::getpgrp() }.cast_unsigned()
+}
+
+/// Names the set of processes that we can see, where the system has several.
+pub fn namespace() -> Option<String> {
+    fs::read_link("/proc/self/ns/pid").ok()?.into_os_string().into_string().ok()
+}

@@ -1,0 +1,41 @@
+//! Holds signals back for a while, without touching the handlers that a command will inherit.
+
+use std::{mem, ptr};
+
+/// While this lives, the signals wait. They are delivered when it is dropped.
+pub struct HeldSignals {
+    signals: &'static [i32],
+    earlier_mask: libc::sigset_t,
+}
+
+impl HeldSignals {
+    /// Holds them in this thread.
+    pub fn new(signals: &'static [i32]) -> Self {
+        // SAFETY: all zeroes is a valid signal set, and the pointers are to live ones.
+        unsafe {
+            let (mut held, mut earlier_mask) = (mem::zeroed(), mem::zeroed());
+            libc::sigemptyset(&mut held);
+            for signal in signals {
+                libc::sigaddset(&mut held, *signal);
+            }
+            libc::pthread_sigmask(libc::SIG_BLOCK, &held, &mut earlier_mask);
+            Self { signals, earlier_mask }
+        }
+    }
+
+    pub fn any_waiting(&self) -> bool {
+        // SAFETY: as above.
+        unsafe {
+            let mut waiting = mem::zeroed();
+            libc::sigpending(&mut waiting);
+            self.signals.iter().any(|signal| libc::sigismember(&waiting, *signal) == 1)
+        }
+    }
+}
+
+impl Drop for HeldSignals {
+    fn drop(&mut self) {
+        // SAFETY: the mask is the one that the system gave us.
+        unsafe { libc::pthread_sigmask(libc::SIG_SETMASK, &self.earlier_mask, ptr::null_mut()) };
+    }
+}
