@@ -1,9 +1,27 @@
 //! A model's opinion on what the rules leave open.
 
-use std::time::Duration;
+mod answer;
+mod client;
+mod memory;
+mod model;
+mod prompt;
+
+use std::cmp::Reverse;
+use std::time::{Duration, Instant};
+
+use anyhow::Result;
 
 use crate::judge::Judge;
-use crate::policy::Decision;
+use crate::policy::{Decision, Finding, Verdict};
+use crate::redact::Redactor;
+use crate::text;
+use answer::Answer;
+use memory::Memory;
+use model::Model;
+use prompt::Prompt;
+
+/// The most characters of the model's or its server's words that a finding repeats.
+const LONGEST_REMARK: usize = 300;
 
 /// What asking the model took.
 #[derive(Clone, Debug, Default)]
@@ -12,14 +30,75 @@ pub struct Consultation {
     pub tokens: u64,
     /// The answer was remembered from earlier in the run.
     pub remembered: bool,
+    /// `allow`, `ask`, `deny` or `error`.
+    pub answer: &'static str,
 }
 
 /// Settles the findings that are `for_model`: drops them, or makes them the model's ask or deny.
 /// Answers are remembered under `run`, if given. `None` if the model was not needed or is not set.
-pub fn consult(
-    _judge: &Judge,
-    _decision: &mut Decision,
-    _run: Option<&str>,
-) -> Option<Consultation> {
-    None
+pub fn consult(judge: &Judge, decision: &mut Decision, run: Option<&str>) -> Option<Consultation> {
+    let is_needed = decision.verdict() == Verdict::Ask && decision.findings.iter().any(is_open);
+    if !is_needed || !judge.config.llm.is_set() {
+        return None;
+    }
+    let started = Instant::now();
+    let mut consultation = Consultation::default();
+    let answer = Redactor::new(&judge.config.redact, &judge.workspace).and_then(|redactor| {
+        let tidy = |remark: &str| shortened(&text::printable(&redactor.redact(remark).text));
+        obtain(judge, decision, run, &redactor, &mut consultation)
+            .map(|answer| Answer { reason: tidy(&answer.reason), ..answer })
+            .map_err(|error| anyhow::Error::msg(tidy(&format!("{error:#}"))))
+    });
+    let (name, verdict, remark) = match answer {
+        Ok(Answer { verdict: Verdict::Allow, .. }) => ("allow", Verdict::Allow, String::new()),
+        Ok(Answer { verdict, reason }) => {
+            let name = if verdict == Verdict::Deny { "deny" } else { "ask" };
+            (name, verdict, format!("the model says: {reason}"))
+        }
+        Err(error) => ("error", Verdict::Ask, format!("the model gave no opinion: {error}")),
+    };
+    decision.findings.retain(|finding| verdict != Verdict::Allow || !is_open(finding));
+    for finding in decision.findings.iter_mut().filter(|finding| is_open(finding)) {
+        finding.verdict = verdict;
+        finding.reason = format!("{}; {remark}", finding.reason);
+        finding.for_model = false;
+    }
+    decision.findings.sort_by_key(|finding| Reverse(finding.verdict));
+    Some(Consultation { duration: started.elapsed(), answer: name, ..consultation })
+}
+
+fn is_open(finding: &Finding) -> bool {
+    finding.for_model && finding.verdict == Verdict::Ask && !finding.is_floor()
+}
+
+fn obtain(
+    judge: &Judge,
+    decision: &Decision,
+    run: Option<&str>,
+    redactor: &Redactor,
+    consultation: &mut Consultation,
+) -> Result<Answer> {
+    let model = Model::from_settings(&judge.config.llm)?;
+    // Two commands that differ only in what redaction hides must not share an answer.
+    let question = Prompt::new(judge, decision, &model, str::to_owned);
+    let memory = run.map(|run| Memory::new(&judge.places.state, run, &model, &question));
+    if let Some(answer) = memory.as_ref().and_then(Memory::recall) {
+        consultation.remembered = true;
+        return Ok(answer);
+    }
+    let hide = |text: &str| model.without_key(&redactor.redact(text).text);
+    let reply = client::ask(&model, &Prompt::new(judge, decision, &model, hide))?;
+    consultation.tokens = reply.tokens;
+    let answer = Answer::parse(&model.without_key(&reply.text?))?;
+    if let Some(memory) = memory {
+        memory.keep(Answer { reason: hide(&answer.reason), ..answer });
+    }
+    Ok(answer)
+}
+
+fn shortened(remark: &str) -> String {
+    match remark.char_indices().nth(LONGEST_REMARK) {
+        Some((end, _)) => format!("{}...", &remark[..end]),
+        None => remark.to_owned(),
+    }
 }
