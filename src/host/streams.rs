@@ -12,7 +12,9 @@ pub fn write_all(target: BorrowedFd, mut bytes: &[u8]) -> io::Result<()> {
         let result = unsafe { libc::write(target.as_raw_fd(), bytes.as_ptr().cast(), bytes.len()) };
         match usize::try_from(result).map_err(|_| io::Error::last_os_error()) {
             Ok(written) => bytes = &bytes[written..],
-            Err(error) if matches!(error.kind(), ErrorKind::WouldBlock | ErrorKind::Interrupted) => {
+            Err(error)
+                if matches!(error.kind(), ErrorKind::WouldBlock | ErrorKind::Interrupted) =>
+            {
                 poll(&[target], libc::POLLOUT, true)?;
             }
             Err(error) => return Err(error),

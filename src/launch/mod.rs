@@ -1,7 +1,7 @@
 //! Saves for undo, fences, and starts the command.
 
 pub mod fence;
-mod redacted;
+pub mod redacted;
 mod safeguards;
 pub mod undo;
 

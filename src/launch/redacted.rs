@@ -15,8 +15,8 @@ use crate::text;
 /// Enough reads to empty the largest pipe, yet an end if a background job keeps filling it.
 const READS_AFTER_EXIT: usize = 16;
 
-/// Starts the command, calls `started`, relays its stdout and stderr, and returns the status to exit
-/// with, unless the command's own signal ends us.
+/// Starts the command, relays its stdout and stderr while `started` runs and until the command
+/// ends, and returns the status to exit with, unless the command's own signal ends us.
 pub fn run(judge: &Judge, mut command: Command, started: impl FnOnce(&mut Child)) -> Result<i32> {
     let redactor = Redactor::new(&judge.config.redact, &judge.workspace)?;
     let (stdout, stderr) = (io::stdout(), io::stderr());
@@ -35,20 +35,17 @@ pub fn run(judge: &Judge, mut command: Command, started: impl FnOnce(&mut Child)
     // It holds the pipes' other ends open.
     drop(command);
     process::forward_signals_to(&child);
-    started(&mut child);
-    let waiter = thread::spawn(move || {
+    let status = thread::scope(|scope| {
         let _closed_on_exit = exit_signal;
+        scope.spawn(|| relay.run_until(Some(exited.as_fd())));
+        started(&mut child);
         child.wait()
-    });
-    while !relay.step(Some(exited.as_fd()), true)?.stopped {}
-    let status = waiter.join().expect("waiting does not panic")?;
+    })?;
     relay.drain()?;
     let lost_output = relay.failed;
     if !relay.channels.is_empty() {
         // A background job still has the pipes. As with bash, it does not hold up our exit.
-        streams::in_background(|| {
-            while !relay.channels.is_empty() && relay.step(None, true).is_ok() {}
-        })?;
+        streams::in_background(|| relay.run_until(None))?;
     }
     Ok(process::mirror(status).max(lost_output.into()))
 }
@@ -91,6 +88,20 @@ impl<'a> Relay<'a> {
         Ok(Self { channels, chunk: vec![0; Filter::CHUNK], failed: false })
     }
 
+    /// Relays until the pipes are closed or `stop` is.
+    fn run_until(&mut self, stop: Option<BorrowedFd>) {
+        while !self.channels.is_empty() {
+            match self.step(stop, true) {
+                Ok(step) if step.stopped => break,
+                Ok(_) => {}
+                Err(error) => {
+                    stays_open(Err(error), &mut self.failed);
+                    self.channels.clear();
+                }
+            }
+        }
+    }
+
     /// Passes on one read from each pipe that is ready, and tells whether `stop` is ready too.
     fn step(&mut self, stop: Option<BorrowedFd>, wait: bool) -> io::Result<Step> {
         let sources = self.channels.iter().map(|channel| channel.source.as_fd());
@@ -99,7 +110,8 @@ impl<'a> Relay<'a> {
         let moved = ready.contains(&true);
         let mut ready = ready.into_iter();
         self.channels.retain_mut(|channel| {
-            ready.next() == Some(false) || stays_open(channel.pass(&mut self.chunk), &mut self.failed)
+            ready.next() == Some(false)
+                || stays_open(channel.pass(&mut self.chunk), &mut self.failed)
         });
         Ok(Step { moved, stopped })
     }

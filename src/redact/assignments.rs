@@ -123,7 +123,8 @@ impl Key {
 pub fn find_pwd(search: &mut Search, at: usize) -> Option<()> {
     let text = search.text;
     let is_folder = text.get(after_quote(text, at + 4)) == Some(&b'/');
-    (matches!(text[..at], [.., b';' | b'_']) && !is_folder).then(|| password("pwd").find(search, at))?
+    (matches!(text[..at], [.., b';' | b'_']) && !is_folder)
+        .then(|| password("pwd").find(search, at))?
 }
 
 /// The user's own names say that a value is secret, whatever it looks like.
@@ -131,7 +132,8 @@ pub fn find_own(search: &mut Search, at: usize, name: &str) -> Option<()> {
     let text = search.text;
     let end = after_name(text, at, name)?;
     let starts_hump = at > 0 && text[at].is_ascii_uppercase() && text[at - 1].is_ascii_lowercase();
-    let (_, value) = (starts_word(text, at) || starts_hump).then(|| assigned(search, at, end))??;
+    let (_, value) =
+        (starts_word(text, at) || starts_hump).then(|| assigned(search, at, end))??;
     search.found(value.range, "secret")
 }
 
@@ -207,7 +209,8 @@ pub fn read_value(search: &mut Search, at: usize) -> Option<Value> {
     let quote = &text[at..start];
     let line = up_to(text, start + LONGEST_QUOTED);
     let mut end = start;
-    while end < line.len() && !matches!(line[end], b'\n' | b'\r') && !line[end..].starts_with(quote) {
+    while end < line.len() && !matches!(line[end], b'\n' | b'\r') && !line[end..].starts_with(quote)
+    {
         end += if line[end] == b'\\' && quote == b"\"" { 2 } else { 1 };
     }
     if end >= text.len() {

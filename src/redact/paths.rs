@@ -36,7 +36,8 @@ pub fn find(search: &mut Search, at: usize, roots: &[Vec<u8>]) -> Option<()> {
     // A route such as `/api/users` starts with no folder of this machine.
     let top = Path::new(OsStr::from_bytes(&path[..run_end(path, 1, |byte| byte != b'/')]));
     let is_path = start < at || places::is_system_tree(top) || top.is_dir();
-    (is_path && top != Path::new("/dev")).then(|| search.found(start..start + path.len(), "path"))?
+    (is_path && top != Path::new("/dev"))
+        .then(|| search.found(start..start + path.len(), "path"))?
 }
 
 fn starts_path(text: &[u8], at: usize) -> bool {

@@ -107,7 +107,8 @@ impl Token {
             }
             Plain | Dashed | Slashed => true,
         };
-        (fits && body.len() >= self.length).then(|| search.found(at..self.end(text, start), self.kind))?
+        (fits && body.len() >= self.length)
+            .then(|| search.found(at..self.end(text, start), self.kind))?
     }
 
     fn end(&self, text: &[u8], start: usize) -> usize {

@@ -69,7 +69,9 @@ fn copy(file: &Path, filter: &mut Filter) -> Result<()> {
         match input.read(&mut chunk) {
             Ok(0) => return write(filter.finish()),
             Ok(length) => write(filter.push(&chunk[..length]))?,
-            Err(error) if matches!(error.kind(), ErrorKind::WouldBlock | ErrorKind::Interrupted) => {
+            Err(error)
+                if matches!(error.kind(), ErrorKind::WouldBlock | ErrorKind::Interrupted) =>
+            {
                 streams::readable(&[input.as_fd()], true).with_context(unreadable)?;
             }
             Err(error) => return Err(error).with_context(unreadable),

@@ -32,7 +32,8 @@ pub struct Memory {
 
 impl Memory {
     pub fn new(state: &Path, run: &str, model: &Model, prompt: &Prompt) -> Self {
-        let question = json!([model.endpoint.as_str(), model.name, prompt.instructions, prompt.data]);
+        let question =
+            json!([model.endpoint.as_str(), model.name, prompt.instructions, prompt.data]);
         let runs = state.join("opinions");
         let run = runs.join(state::digest(run.as_bytes()));
         let file = run.join(state::digest(question.to_string().as_bytes()));

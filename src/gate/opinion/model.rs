@@ -36,9 +36,10 @@ impl Model {
         };
         let seconds = match settings.variable("TIMEOUT_SECONDS") {
             None => settings.timeout_seconds.unwrap_or(DEFAULT_TIMEOUT_SECONDS),
-            Some(seconds) => {
-                seconds.parse().ok().context("GUARD_EXEC_LLM_TIMEOUT_SECONDS is not a whole number")?
-            }
+            Some(seconds) => seconds
+                .parse()
+                .ok()
+                .context("GUARD_EXEC_LLM_TIMEOUT_SECONDS is not a whole number")?,
         };
         ensure!(seconds > 0, "llm.timeout_seconds must be at least 1");
         let base = text("BASE_URL", &settings.base_url).context("llm.base_url is not set")?;
