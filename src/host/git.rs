@@ -44,12 +44,33 @@ impl Git {
 
     /// The files at or below `path` whose content is not in the last commit, though git tracks them.
     pub fn edited_files(&self, path: &Path) -> io::Result<Vec<PathBuf>> {
-        let status = "status --porcelain -z --no-renames -uno --ignore-submodules=all --";
-        let entries = self.list(status.split(' ').map(OsStr::new).chain([path.as_os_str()]))?;
-        let still_there =
-            entries.iter().filter(|entry| !entry.starts_with("D ") && entry.get(1..2) != Some("D"));
-        let names = still_there.filter_map(|entry| entry.get(3..));
-        Ok(names.map(|name| self.work_tree.join(text::to_path(name))).collect())
+        self.status(path, |state| !state.contains('D'))
+    }
+
+    /// As `edited_files`, and the paths that git sees as deleted, where something else may be now.
+    pub fn changed_paths(&self, path: &Path) -> io::Result<Vec<PathBuf>> {
+        self.status(path, |_| true)
+    }
+
+    /// What `git ls-files` lists at or below `path`. The options are split at spaces.
+    pub fn files(&self, options: &str, path: &Path) -> io::Result<Vec<PathBuf>> {
+        let names = self.list_below(&format!("ls-files -z {options}"), path)?;
+        Ok(names.iter().map(|name| self.path_of(name)).collect())
+    }
+
+    fn status(&self, path: &Path, wanted: impl Fn(&str) -> bool) -> io::Result<Vec<PathBuf>> {
+        let status = "status --porcelain -z --no-renames -uno --ignore-submodules=all";
+        let entries = self.list_below(status, path)?;
+        let entries = entries.iter().filter_map(|entry| entry.split_at_checked(3));
+        Ok(entries.filter(|(state, _)| wanted(state)).map(|(_, name)| self.path_of(name)).collect())
+    }
+
+    fn list_below(&self, words: &str, path: &Path) -> io::Result<Vec<String>> {
+        self.list(words.split(' ').chain(["--"]).map(OsStr::new).chain([path.as_os_str()]))
+    }
+
+    fn path_of(&self, name: &str) -> PathBuf {
+        self.work_tree.join(text::to_path(name)).components().collect()
     }
 
     /// Runs a subcommand that only reads, and splits its output at NUL bytes.
