@@ -9,7 +9,10 @@ pub struct Launcher<'a>(pub &'a Judge);
 
 impl Safeguards for Launcher<'_> {
     fn notes(&self, decision: &Decision, finding: &Finding) -> Vec<String> {
-        undo::stakes(decision, finding).into_iter().chain(fence::note(self.0, decision, finding)).collect()
+        undo::stakes(decision, finding)
+            .into_iter()
+            .chain(fence::note(self.0, decision, finding))
+            .collect()
     }
 
     fn save(&self, decision: &Decision) -> Result<(), Box<Finding>> {

@@ -75,7 +75,8 @@ impl Inventory {
             *may_link_so_far &= may_link;
             return Ok(());
         }
-        self.footprint += if found.is_file() { found.len().max(1).next_multiple_of(BLOCK) } else { 256 };
+        self.footprint +=
+            if found.is_file() { found.len().max(1).next_multiple_of(BLOCK) } else { 256 };
         let (setting, megabytes) = self.cap;
         ensure!(
             self.footprint <= u64::from(megabytes) * MEGABYTE,
@@ -127,5 +128,8 @@ fn is_ours_alone(file: &Metadata) -> bool {
 
 /// Makes a private copy. Linux turns it into a reflink where the file system has them.
 pub fn copy_to_new(mut source: File, copy: &Path) -> io::Result<u64> {
-    io::copy(&mut source, &mut OpenOptions::new().write(true).create_new(true).mode(0o600).open(copy)?)
+    io::copy(
+        &mut source,
+        &mut OpenOptions::new().write(true).create_new(true).mode(0o600).open(copy)?,
+    )
 }

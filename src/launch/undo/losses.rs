@@ -52,7 +52,11 @@ pub fn worth_saving<'a>(judge: &Judge, decision: &'a Decision) -> Vec<Harm<'a>> 
         };
         if judge.workspace.root_of(path).is_none()
             && !was_asked_about()
-            && is_scratch(path, &judge.places.home, scratch.get_or_insert_with(|| scratch_folders(judge)))
+            && is_scratch(
+                path,
+                &judge.places.home,
+                scratch.get_or_insert_with(|| scratch_folders(judge)),
+            )
         {
             continue;
         }
@@ -65,7 +69,9 @@ pub fn worth_saving<'a>(judge: &Judge, decision: &'a Decision) -> Vec<Harm<'a>> 
 impl<'a> Harm<'a> {
     pub fn of(effect: &'a Effect, all: &'a [Effect]) -> Option<Self> {
         let target = match &effect.kind {
-            EffectKind::Delete(target, Deleting::Move) if is_lost_by_moving(effect, target, all) => {
+            EffectKind::Delete(target, Deleting::Move)
+                if is_lost_by_moving(effect, target, all) =>
+            {
                 target
             }
             EffectKind::Discard(target, _) => target,
@@ -125,9 +131,7 @@ impl<'a> Harm<'a> {
     }
 
     fn is_plain_removal(&self) -> bool {
-        let writes_there = |other: &Effect| {
-            matches!(&other.kind, EffectKind::Write(written, _) if overlap(written, self.target))
-        };
+        let writes_there = |other: &Effect| matches!(&other.kind, EffectKind::Write(written, _) if overlap(written, self.target));
         matches!(self.effect.kind, EffectKind::Delete(_, Deleting::Remove))
             && !matches!(self.target.extent, Extent::Some(_))
             && !self.all.iter().any(writes_there)
@@ -151,9 +155,8 @@ fn is_lost_by_moving(effect: &Effect, source: &Target, all: &[Effect]) -> bool {
         .collect();
     let later = all.iter().skip_while(|other| !std::ptr::eq(*other, effect));
     let later = later.filter(|other| other.origin.command != effect.origin.command);
-    let is_its = |place: &Target| {
-        places.len() == 1 || place.path.file_name() == source.path.file_name()
-    };
+    let is_its =
+        |place: &Target| places.len() == 1 || place.path.file_name() == source.path.file_name();
     places.iter().filter(|place| is_its(place)).any(|place| {
         later.clone().filter_map(|other| destroyed(&other.kind)).any(|lost| overlap(lost, place))
             || place.path.symlink_metadata().is_ok_and(|found| !found.is_dir())

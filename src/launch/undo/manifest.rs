@@ -46,8 +46,13 @@ pub struct Entry {
 #[serde(tag = "kind", rename_all = "lowercase")]
 pub enum Kind {
     /// `linked` content is the file itself, which may have lived on and changed.
-    File { size: u64, linked: bool },
-    Link { target: String },
+    File {
+        size: u64,
+        linked: bool,
+    },
+    Link {
+        target: String,
+    },
     Folder,
 }
 
@@ -110,7 +115,8 @@ pub fn write(folder: &Path, header: &Header, entries: &[Entry]) -> Result<()> {
     }
     lines.push(b'\n');
     let file = folder.join(FILE_NAME);
-    Ok(state::open_private(&file, OpenOptions::new().write(true).create_new(true))?.write_all(&lines)?)
+    Ok(state::open_private(&file, OpenOptions::new().write(true).create_new(true))?
+        .write_all(&lines)?)
 }
 
 pub fn read_header(folder: &Path) -> Result<Header> {
@@ -122,7 +128,8 @@ pub fn read(folder: &Path) -> Result<(Header, Vec<Entry>)> {
     let parse = |line: std::io::Result<String>| {
         let entry: Entry = serde_json::from_str(&line?)?;
         let path = entry.path();
-        let is_plain = path.has_root() && !path.components().any(|part| part == Component::ParentDir);
+        let is_plain =
+            path.has_root() && !path.components().any(|part| part == Component::ParentDir);
         ensure!(is_plain, "a path is not absolute");
         Ok(entry)
     };

@@ -35,7 +35,8 @@ impl<'a> Rebuildable<'a> {
         // A project may well lie in a folder called `build`.
         let top = self.workspace.root_of(path).or(target.parent()).unwrap_or(target);
         let folders = path.ancestors().take_while(|folder| *folder != top);
-        let telling = |folder: &&Path| [CACHES, INSTALLED, OUTPUT].iter().any(|n| is_named(folder, n));
+        let telling =
+            |folder: &&Path| [CACHES, INSTALLED, OUTPUT].iter().any(|n| is_named(folder, n));
         folders.skip(usize::from(!is_folder)).filter(telling).any(|folder| {
             let kept = self.kept.entry(folder.to_owned());
             let kept = kept.or_insert_with(|| worth_keeping(folder, self.deadline));

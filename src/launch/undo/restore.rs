@@ -68,7 +68,8 @@ impl Plan {
             let content = store.folder_of(id).join(index.to_string());
             let change = present.map_or(Change::Recreate, |now| compare(&entry, &content, &now));
             if matches!(entry.kind, Kind::Folder) {
-                folders.insert(path.clone(), matches!(change, Change::Recreate | Change::Overwrite));
+                folders
+                    .insert(path.clone(), matches!(change, Change::Recreate | Change::Overwrite));
             }
             let drifted = matches!(entry.kind, Kind::File { linked: true, .. })
                 && content.metadata().is_ok_and(|kept| manifest::modified(&kept) != entry.modified);

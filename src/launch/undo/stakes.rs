@@ -43,7 +43,9 @@ pub fn stakes(decision: &Decision, finding: &Finding) -> Option<String> {
         is_complete &= loss.walk(deadline, |_, _| false, count).is_ok();
     }
     if files.is_empty() {
-        return Some(if is_complete { "no files would go" } else { "cannot count what would go" }.into());
+        return Some(
+            if is_complete { "no files would go" } else { "cannot count what would go" }.into(),
+        );
     }
     let at_least = if is_complete { "" } else { "at least " };
     let (count, size) = (count_of(files.len() as u64), size_of(files.values().sum()));
@@ -73,7 +75,11 @@ fn harms_behind<'a>(decision: &'a Decision, finding: &Finding) -> Vec<Harm<'a>> 
 }
 
 /// How many of the files are edited, untracked or ignored. `None` where git has nothing to say.
-fn count_beyond_git(harms: &[Harm], files: &HashMap<PathBuf, u64>, deadline: Instant) -> Option<usize> {
+fn count_beyond_git(
+    harms: &[Harm],
+    files: &HashMap<PathBuf, u64>,
+    deadline: Instant,
+) -> Option<usize> {
     let mut committed = HashSet::new();
     for Harm { target, .. } in harms {
         let work_tree = work_tree_of(&target.path)?;

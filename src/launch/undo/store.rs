@@ -104,8 +104,9 @@ impl Locked<'_> {
     /// Adds a save and returns its number. Older ones go to make room, but never `in_use`.
     pub fn add(&self, inventory: Inventory, command: &str, in_use: Option<u64>) -> Result<u64> {
         let draft = self.start_draft().with_context(|| self.store.cannot("write"))?;
-        let (id, ledger) =
-            self.fill(&draft, inventory, command).inspect_err(|_| drop(fs::remove_dir_all(&draft)))?;
+        let (id, ledger) = self
+            .fill(&draft, inventory, command)
+            .inspect_err(|_| drop(fs::remove_dir_all(&draft)))?;
         // Waiting an hour lets one sweep take many saves.
         if ledger.footprint > self.room() || ledger.oldest + HOUR < self.oldest_allowed() {
             // The save stands even if tidying fails, and the next one tries again.
@@ -163,7 +164,8 @@ impl Locked<'_> {
     fn sweep(&self, kept: &[Option<u64>]) -> Result<Ledger> {
         let ids = self.store.ids()?;
         let last_id = ids.first().copied().unwrap_or(0);
-        let mut ledger = Ledger { version: manifest::VERSION, last_id, footprint: 0, oldest: now() };
+        let mut ledger =
+            Ledger { version: manifest::VERSION, last_id, footprint: 0, oldest: now() };
         // Some room is left free, or a full store would be swept at every save.
         let room = self.room() / 10 * 9;
         let mut seen = 0;
@@ -172,7 +174,9 @@ impl Locked<'_> {
             match manifest::read_header(&folder) {
                 Ok(header) => {
                     seen += header.footprint;
-                    if kept.contains(&Some(id)) || seen <= room && header.time >= self.oldest_allowed() {
+                    if kept.contains(&Some(id))
+                        || seen <= room && header.time >= self.oldest_allowed()
+                    {
                         ledger.footprint += header.footprint;
                         ledger.oldest = ledger.oldest.min(header.time);
                         continue;

@@ -61,7 +61,8 @@ impl Loss {
             };
             match list() {
                 // A search cannot find anything in a folder that it may not list either.
-                Err(error) if !is_lost && io::Error::kind(&error) == ErrorKind::PermissionDenied => {}
+                Err(error)
+                    if !is_lost && io::Error::kind(&error) == ErrorKind::PermissionDenied => {}
                 listed => drop(unless_gone(listed, &path)?),
             }
         }
@@ -85,6 +86,8 @@ pub fn unless_gone<T>(result: io::Result<T>, path: &Path) -> Result<Option<T>> {
         Err(error) if matches!(error.kind(), ErrorKind::NotFound | ErrorKind::NotADirectory) => {
             Ok(None)
         }
-        _ => result.map(Some).with_context(|| format!("cannot read {}", text::printable_path(path))),
+        _ => {
+            result.map(Some).with_context(|| format!("cannot read {}", text::printable_path(path)))
+        }
     }
 }

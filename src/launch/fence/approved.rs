@@ -1,0 +1,139 @@
+//! What an approval adds to the fence.
+
+use std::path::{Path, PathBuf};
+
+use crate::effects::{Effect, EffectKind, Extent, Invocation, Reach, Target, Writing};
+use crate::host::fence::Right;
+use crate::judge::Judge;
+use crate::policy::{Decision, Finding};
+use crate::syntax::pattern;
+
+const PRIVILEGED: [&str; 6] = ["sudo", "doas", "su", "pkexec", "gksudo", "kdesudo"];
+
+/// These put a new file in the place of the old, which takes rights on its folder.
+const REPLACE_BY_RENAMING: [&str; 5] = ["mv", "ln", "install", "rsync", "patch"];
+
+#[derive(Debug)]
+pub struct Opening {
+    pub path: PathBuf,
+    pub right: Right,
+    /// The kernel ties making and removing a name to its folder. This is the name that is meant.
+    pub only_for: Option<PathBuf>,
+}
+
+pub fn privileged_program<'a>(decision: &'a Decision, finding: &Finding) -> Option<&'a str> {
+    let all = &decision.analysis.effects;
+    let names = programs(all.get(finding.effect?)?, all).map(|run| run.name.as_str());
+    names.into_iter().find(|name| PRIVILEGED.contains(name))
+}
+
+/// Only a question can take the fence down: an `allow` rule would do it for all else in a command.
+pub fn to_run_unfenced(decision: &Decision) -> bool {
+    decision.findings.iter().any(|finding| privileged_program(decision, finding).is_some())
+}
+
+pub fn for_network(judge: &Judge, decision: &Decision) -> bool {
+    let is_listed = |host: &String| {
+        let host = host.to_lowercase();
+        judge
+            .config
+            .allow_domains
+            .iter()
+            .any(|name| pattern::matches(&name.value.to_lowercase(), &host))
+    };
+    let asked = asked_about(decision);
+    counted(decision).any(|effect| match &effect.kind {
+        EffectKind::Connect(host) => {
+            host.as_ref().is_some_and(is_listed) || asked.iter().any(|it| same_command(it, effect))
+        }
+        _ => false,
+    })
+}
+
+/// For each change that was approved, or that an `allow` rule let through.
+pub fn openings(decision: &Decision) -> Vec<Opening> {
+    let asked = asked_about(decision);
+    let is_approved = |effect: &&Effect| {
+        let Some(target) = changed(effect) else { return false };
+        // `2>/dev/null` and its kin work in any fence.
+        let is_stream = target.path.starts_with("/dev") || target.path.starts_with("/proc");
+        // One question stands for all that is done to a path.
+        asked.iter().any(|it| {
+            changed(it).is_some_and(|approved| target.path.starts_with(&approved.path))
+                || same_command(it, effect) && !is_stream
+        })
+    };
+    counted(decision).filter(is_approved).flat_map(|effect| needed_by(effect, decision)).collect()
+}
+
+/// The narrowest rights with which the effect can happen.
+pub fn needed_by(effect: &Effect, decision: &Decision) -> Vec<Opening> {
+    let Some(Target { path, extent, .. }) = changed(effect) else { return Vec::new() };
+    let itself = |right| Opening { path: path.clone(), right, only_for: None };
+    let beside = |right| in_nearest_folder(path, right);
+    let is_folder = path.symlink_metadata().ok().map(|found| found.is_dir());
+    let is_in_place = |writing| {
+        let renames = |run: &Invocation| REPLACE_BY_RENAMING.contains(&run.name.as_str());
+        !matches!(writing, Writing::Edit | Writing::MakeFolder)
+            && *extent == Extent::Itself
+            && !programs(effect, &decision.analysis.effects).any(renames)
+    };
+    let openings = match (&effect.kind, is_folder) {
+        (EffectKind::Write(_, Writing::MakeFolder), Some(_)) => [None, None],
+        (EffectKind::Write(_, writing), Some(false)) if is_in_place(*writing) => {
+            [Some(itself(Right::Write)), None]
+        }
+        (EffectKind::Write(_, writing), None)
+            if is_in_place(*writing) && path.parent().is_some_and(Path::is_dir) =>
+        {
+            [beside(Right::Write), None]
+        }
+        (EffectKind::Write(..), Some(false) | None) => [beside(Right::All), None],
+        (EffectKind::Delete(..), Some(false)) => [beside(Right::RemoveFiles), None],
+        (EffectKind::Delete(..), Some(true)) if matches!(extent, Extent::Itself | Extent::Tree) => {
+            [Some(itself(Right::All)), beside(Right::RemoveFolders)]
+        }
+        // The command makes it first, or there is nothing to do.
+        (EffectKind::Delete(target, _), None) if target.made_here => [beside(Right::All), None],
+        (_, None) => [None, None],
+        (_, Some(_)) => [Some(itself(Right::All)), None],
+    };
+    openings.into_iter().flatten().collect()
+}
+
+/// Start-up files answer only to the floor, so nobody has approved what they do.
+pub fn counted(decision: &Decision) -> impl Iterator<Item = &Effect> {
+    decision.analysis.effects.iter().filter(|effect| effect.origin.reach != Reach::StartUp)
+}
+
+pub fn changed(effect: &Effect) -> Option<&Target> {
+    match &effect.kind {
+        EffectKind::Write(target, _)
+        | EffectKind::Delete(target, _)
+        | EffectKind::Discard(target, _) => Some(target),
+        _ => None,
+    }
+}
+
+fn in_nearest_folder(path: &Path, right: Right) -> Option<Opening> {
+    let mut steps = path.ancestors().zip(path.ancestors().skip(1));
+    let (name, folder) = steps.find(|(_, folder)| folder.is_dir())?;
+    Some(Opening { path: folder.to_owned(), right, only_for: Some(name.to_owned()) })
+}
+
+fn asked_about(decision: &Decision) -> Vec<&Effect> {
+    let findings =
+        decision.findings.iter().chain(decision.lifted.iter().map(|(finding, _)| finding));
+    findings.filter_map(|finding| decision.analysis.effects.get(finding.effect?)).collect()
+}
+
+fn same_command(one: &Effect, other: &Effect) -> bool {
+    one.origin.command == other.origin.command
+}
+
+fn programs<'a>(effect: &'a Effect, all: &'a [Effect]) -> impl Iterator<Item = &'a Invocation> {
+    all.iter().filter_map(move |other| match &other.kind {
+        EffectKind::Run(run) if same_command(effect, other) => Some(&**run),
+        _ => None,
+    })
+}

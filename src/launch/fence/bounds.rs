@@ -1,0 +1,149 @@
+//! Where a fenced command may write and where it may not, whichever kind the fence is.
+
+use std::fs;
+use std::path::{Path, PathBuf};
+
+use anyhow::{Context, Result};
+
+use super::approved::{self, Opening};
+use crate::effects::{Effect, EffectKind};
+use crate::host::places::SYSTEM_CONFIG_FOLDER;
+use crate::host::state;
+use crate::host::workspace::Workspace;
+use crate::judge::Judge;
+use crate::policy::Decision;
+use crate::text;
+
+/// A tool cannot make its own cache in a read-only home folder. The programs, and how its path ends.
+const FIRST_USE: [(&str, &str); 9] = [
+    ("cargo", ".cargo/registry"),
+    ("cargo", ".cargo/git"),
+    ("npm npx", ".npm"),
+    ("pnpm", "pnpm/store"),
+    ("yarn", ".yarn/berry/cache"),
+    ("bun", ".bun/install/cache"),
+    ("go", "go/pkg"),
+    ("mvn mvnw", ".m2/repository"),
+    ("dotnet", ".nuget/packages"),
+];
+
+/// Below the home folder: the locks with which cargo shares its cache.
+const CACHE_LOCKS: [&str; 2] = [".cargo/.package-cache", ".cargo/.package-cache-mutate"];
+
+/// No path here leads through a link.
+pub struct Bounds {
+    /// What any command may write. All exist.
+    pub writable: Vec<PathBuf>,
+    pub approved: Vec<Opening>,
+    /// The guard's own files, and the links on the way to them. Some may not exist.
+    pub protected: Vec<PathBuf>,
+}
+
+impl Bounds {
+    pub fn of(judge: &Judge, decision: Option<&Decision>) -> Result<Self> {
+        // A nested guard knows that it is fenced by failing to write here.
+        if !judge.places.state.is_dir() {
+            state::make_private_folder(&judge.places.state).with_context(|| {
+                format!("cannot make {}", text::printable_path(&judge.places.state))
+            })?;
+        }
+        let protected = protected(judge);
+        let is_open = |path: &Path| !protected.iter().any(|ours| path.starts_with(ours));
+        let mut writable = writable(judge, decision);
+        writable.retain(|path| is_open(path));
+        let mut approved = decision.map(approved::openings).unwrap_or_default();
+        approved.retain(|it| {
+            is_open(&it.path) && !writable.iter().any(|base| it.path.starts_with(base))
+        });
+        Ok(Self { writable, approved, protected })
+    }
+
+    /// One of the guard's own files that lies below `folder`.
+    pub fn protected_in(&self, folder: &Path) -> Option<&PathBuf> {
+        self.protected.iter().find(|ours| ours.starts_with(folder))
+    }
+}
+
+fn writable(judge: &Judge, decision: Option<&Decision>) -> Vec<PathBuf> {
+    let mut named = judge.writable_folders();
+    named.extend(shared_git_folder(&judge.workspace));
+    named.extend(CACHE_LOCKS.map(|lock| judge.places.home.join(lock)));
+    let is_needed = |folder: &Path| {
+        let mut effects = decision.into_iter().flat_map(approved::counted);
+        folder.ends_with(".cache") || effects.any(|effect| needs(effect, folder))
+    };
+    let mut writable = Vec::new();
+    for path in &named {
+        let exists = path.exists() || is_needed(path) && fs::create_dir_all(path).is_ok();
+        // A path inside another is covered by it, unless a fenced command has made it a link.
+        let is_inside = |other: &PathBuf| other != path && path.starts_with(other);
+        if exists && !named.iter().any(is_inside) {
+            writable.extend(path.canonicalize());
+        }
+    }
+    writable
+}
+
+fn needs(effect: &Effect, folder: &Path) -> bool {
+    match &effect.kind {
+        EffectKind::Run(run) => FIRST_USE.iter().any(|(programs, cache)| {
+            programs.split(' ').any(|program| program == run.name) && folder.ends_with(cache)
+        }),
+        EffectKind::Write(target, _) => {
+            target.path.parent().is_some_and(|up| up.starts_with(folder))
+        }
+        _ => false,
+    }
+}
+
+/// The git folder of a linked work tree or a submodule lies outside it. A fenced command can rewrite
+/// the `.git` file that names it, so it counts only if it names the workspace in turn.
+fn shared_git_folder(workspace: &Workspace) -> Option<PathBuf> {
+    let root = workspace.root.as_ref()?;
+    let common = workspace.common_git_folder().filter(|common| !common.starts_with(root))?;
+    let read = |file: PathBuf| text::decode(&fs::read(file).unwrap_or_default());
+    let leads_to = |from: &Path, named: &str, place: &Path| {
+        from.join(text::to_path(named.trim())).canonicalize().is_ok_and(|found| found == place)
+    };
+    let mut linked = fs::read_dir(common.join("worktrees")).into_iter().flatten().flatten();
+    let is_linked = linked
+        .any(|tree| leads_to(&tree.path(), &read(tree.path().join("gitdir")), &root.join(".git")));
+    let config = read(common.join("config"));
+    let mut work_trees = config.lines().filter_map(|line| line.trim().strip_prefix("worktree = "));
+    (is_linked || work_trees.any(|named| leads_to(&common, named, root))).then_some(common)
+}
+
+fn protected(judge: &Judge) -> Vec<PathBuf> {
+    let places = &judge.places;
+    let mut named = vec![places.state.clone(), places.config.clone(), places.data.clone()];
+    named.push(SYSTEM_CONFIG_FOLDER.into());
+    // A project's own files stay writable, and lose their trust when they change.
+    let is_the_projects = |file: &PathBuf| {
+        judge.workspace.root_of(file).is_some() && !file.starts_with(&places.config)
+    };
+    let log = judge.config.log.path.as_ref().map(|_| judge.config.log.file(places));
+    let files =
+        judge.config.files.iter().chain(&log).filter_map(|file| std::path::absolute(file).ok());
+    named.extend(files.filter(|file| !is_the_projects(file) && file.is_file()));
+
+    let mut protected = Vec::new();
+    for path in named {
+        let real = resolved(&path);
+        if real != path {
+            let links = path.ancestors().filter(|step| step.is_symlink());
+            protected.extend(
+                links.filter_map(|link| Some(resolved(link.parent()?).join(link.file_name()?))),
+            );
+        }
+        protected.push(real);
+    }
+    protected
+}
+
+/// With the links resolved in as much of it as exists.
+fn resolved(path: &Path) -> PathBuf {
+    path.canonicalize().unwrap_or_else(|_| match (path.parent(), path.file_name()) {
+        (Some(folder), Some(name)) => resolved(folder).join(name),
+        _ => path.to_owned(),
+    })
+}
