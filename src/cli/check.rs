@@ -6,9 +6,11 @@ use std::path::PathBuf;
 use anyhow::{Result, bail, ensure};
 
 use super::options::CheckOptions;
+use super::run::NO_PROGRAM;
+use super::shell_line::{ShellLine, Source};
 use super::{batch, check_files, current_folder};
 use crate::config::Overrides;
-use crate::effects::{Action, Request, ShellScript};
+use crate::effects::{Action, Request};
 use crate::gate::opinion;
 use crate::judge::Judge;
 use crate::policy::{Decision, Report};
@@ -19,18 +21,22 @@ pub fn run(arguments: &[OsString], options: &CheckOptions, overrides: &Overrides
         ensure!(arguments.is_empty(), "--batch reads standard input, and takes no arguments");
         return batch::run(options, overrides);
     }
-    let words: Vec<_> = arguments.iter().map(text::from_os).collect();
-    let action = match words.as_slice() {
+    let action = match arguments {
         [] => bail!("--check needs -c SCRIPT, -- PROGRAM, a path or --batch"),
-        [dashes] if dashes == "--" => bail!("a program must follow --"),
-        [dashes, argv @ ..] if dashes == "--" => Action::Argv(argv.to_vec()),
-        [option, script, rest @ ..] if option == "-c" => Action::Script(ShellScript {
-            text: script.clone(),
-            arguments: rest.to_vec(),
-            ..ShellScript::default()
-        }),
-        _ => {
-            let paths: Vec<_> = arguments.iter().map(PathBuf::from).collect();
+        [dashes, argv @ ..] if dashes == "--" => {
+            ensure!(!argv.is_empty(), NO_PROGRAM);
+            Action::Argv(argv.iter().map(text::from_os).collect())
+        }
+        [first, ..] if first != "-" && first.as_encoded_bytes().starts_with(b"-") => {
+            let line = ShellLine::parse(&[&["bash".into()], arguments].concat())?;
+            let Source::Command(script) = &line.source else {
+                let option = text::printable(&text::from_os(first));
+                bail!("--check takes {option} only as bash's option, with -c; see --help");
+            };
+            line.action(script.clone())
+        }
+        paths => {
+            let paths: Vec<_> = paths.iter().map(PathBuf::from).collect();
             return check_files::run(&paths, options, overrides);
         }
     };

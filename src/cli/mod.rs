@@ -9,6 +9,9 @@ mod options;
 mod policy;
 mod redact;
 mod run;
+mod script_file;
+mod shell_line;
+mod stream;
 mod undo;
 
 use std::ffi::OsString;

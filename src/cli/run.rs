@@ -1,85 +1,110 @@
 //! The main job: judge a command, settle the verdict, and become the real shell.
 
-use std::ffi::{OsStr, OsString};
+use std::ffi::OsString;
+use std::io::{self, IsTerminal, Write};
 use std::path::{Path, PathBuf};
 use std::time::Instant;
 
 use anyhow::{Context, Result, bail, ensure};
 
-use super::{REFUSED, current_folder};
+use super::script_file::{self, ScriptFile};
+use super::shell_line::{ShellLine, Source};
+use super::{REFUSED, current_folder, stream};
 use crate::config::Overrides;
 use crate::effects::{Action, Reach, Request};
-use crate::gate::{self, Caller, Outcome};
+use crate::gate::{self, Caller, Outcome, Pass};
 use crate::host::process::{self, Exec};
 use crate::judge::Judge;
 use crate::launch::{self, Launcher};
-use crate::text;
+use crate::policy::Decision;
+use crate::{agents, text};
+
+pub const NO_PROGRAM: &str = "a program must follow --";
+
+const INTERACTIVE: &str = "\
+cannot guard an interactive shell, so none was started.
+Give it a command with -c, a script file, or a script on standard input,
+or start an agent with `guard-exec wrap -- AGENT`. See guard-exec --help.";
 
 pub fn run(arguments: &[OsString], overrides: &Overrides) -> Result<i32> {
     let judge = Judge::open(overrides, &current_folder()?)?;
     match arguments {
-        [dashes, program, ..] if dashes == "--" => {
-            run_argv(&judge, program.into(), &arguments[1..], Reach::Direct)
+        [dashes, argv @ ..] if dashes == "--" => {
+            let program = argv.first().context(NO_PROGRAM)?;
+            run_argv(&judge, Exec::new(program.into(), argv.to_vec()), Reach::Direct)
         }
         _ => {
-            let shell = real_shell(judge.config.shell.as_deref())?;
-            run_shell(&judge, shell, OsStr::new("bash"), arguments, Reach::Direct)
+            let named = judge.config.shell.as_deref().unwrap_or(Path::new("bash"));
+            // The shell takes `$0` and its dialect from this name.
+            let name = named.file_name().unwrap_or_default().to_owned();
+            let shell = Exec::new(real_shell(named)?, [&[name], arguments].concat());
+            run_shell(&judge, shell, Reach::Direct)
         }
     }
 }
 
-/// Guards `shell`, started as `name` with bash's `arguments`. `file_reach` is for a script file.
-pub fn run_shell(
-    judge: &Judge,
-    shell: PathBuf,
-    name: &OsStr,
-    arguments: &[OsString],
-    _file_reach: Reach,
-) -> Result<i32> {
-    let [_, script, ..] = arguments else { bail!("expected -c SCRIPT") };
-    let request = Request::command(text::from_os(script), current_folder()?);
-    let argv = [&[name.to_owned()], arguments].concat();
-    guard(judge, &request, Exec { program: shell, argv, variables: Vec::new() })
+/// Guards a shell that takes bash's arguments. `file_reach` is for a script file.
+pub fn run_shell(judge: &Judge, shell: Exec, file_reach: Reach) -> Result<i32> {
+    let line = ShellLine::parse(&shell.argv)?;
+    let (action, reach) = match &line.source {
+        Source::Command(script) => (line.action(script.clone()), Reach::Direct),
+        Source::Nothing => (line.as_argv(), Reach::Direct),
+        Source::Stdin => {
+            ensure!(!line.interactive && !io::stdin().is_terminal(), INTERACTIVE);
+            return stream::run(judge, shell, &line, None, Reach::Direct);
+        }
+        Source::File(name) => match script_file::open(name) {
+            Ok(ScriptFile::Text(script)) => (line.action(script), file_reach),
+            Ok(ScriptFile::Stream(file)) => {
+                ensure!(!line.interactive && !file.is_terminal(), INTERACTIVE);
+                let shell = Exec { argv: line.argv_for_stdin(), ..shell };
+                return stream::run(judge, shell, &line, Some(file), file_reach);
+            }
+            Err(failure) => return Ok(failure.report(&shell.argv[0], name)),
+        },
+    };
+    guard(judge, &Request { reach, ..Request::new(action, current_folder()?) }, shell)
 }
 
-/// Guards `program`, started with exactly this `argv`.
-pub fn run_argv(judge: &Judge, program: PathBuf, argv: &[OsString], reach: Reach) -> Result<i32> {
-    let action = Action::Argv(argv.iter().map(text::from_os).collect());
-    let request = Request { reach, ..Request::new(action, current_folder()?) };
-    guard(judge, &request, Exec { program, argv: argv.to_vec(), variables: Vec::new() })
+/// Guards a program that is started with no shell.
+pub fn run_argv(judge: &Judge, program: Exec, reach: Reach) -> Result<i32> {
+    let action = Action::Argv(program.argv.iter().map(text::from_os).collect());
+    guard(judge, &Request { reach, ..Request::new(action, current_folder()?) }, program)
 }
 
 fn guard(judge: &Judge, request: &Request, mut exec: Exec) -> Result<i32> {
-    let caller = Caller::new(Instant::now());
+    let started = Instant::now();
     let mut decision = judge.judge(request);
     if let Action::Script(script) = &request.action {
-        decision.unwrapped = crate::agents::unwrap(&script.text, &script.arguments);
+        decision.unwrapped = agents::unwrap(&script.text, &script.arguments);
     }
-    match gate::settle(judge, &mut decision, &caller, &Launcher(judge)) {
-        Outcome::Pass(pass) => {
-            exec.variables.extend(pass.variables);
-            launch::start(judge, &decision, exec)
-        }
+    let Some(pass) = admit(judge, &mut decision, started) else {
+        return Ok(REFUSED);
+    };
+    exec.variables.extend(pass.variables);
+    launch::start(judge, &decision, exec)
+}
+
+/// Settles a decision, and prints the refusal if it is one.
+pub fn admit(judge: &Judge, decision: &mut Decision, started: Instant) -> Option<Pass> {
+    match gate::settle(judge, decision, &Caller::new(started), &Launcher(judge)) {
+        Outcome::Pass(pass) => Some(pass),
         Outcome::Ask(message) | Outcome::Refuse(message) => {
-            eprintln!("{message}");
-            Ok(REFUSED)
+            let _ = writeln!(io::stderr(), "{}", message.trim_end());
+            None
         }
     }
 }
 
-fn real_shell(named: Option<&Path>) -> Result<PathBuf> {
-    let shell = named.unwrap_or(Path::new("bash"));
-    let shown = || text::printable_path(shell);
-    if !shell.as_os_str().as_encoded_bytes().contains(&b'/') {
-        let found = process::find_real_program(shell);
-        return found
-            .with_context(|| format!("{} is not on PATH; name a shell with --shell", shown()));
+fn real_shell(named: &Path) -> Result<PathBuf> {
+    let shown = || text::printable_path(named);
+    if !named.as_os_str().as_encoded_bytes().contains(&b'/') {
+        let missing = || format!("{} is not on PATH; name a shell with --shell", shown());
+        return process::find_real_program(named).with_context(missing);
     }
-    ensure!(shell.is_file(), "the shell {} does not exist", shown());
-    ensure!(
-        !process::is_us(shell),
-        "the shell {} is guard-exec itself; name the real one",
-        shown()
-    );
-    Ok(shell.to_owned())
+    if !process::is_program(named) {
+        bail!("the shell {} is not an executable file", shown());
+    }
+    ensure!(!process::is_us(named), "the shell {} is guard-exec; name the real one", shown());
+    Ok(named.to_owned())
 }

@@ -3,6 +3,7 @@
 pub mod ancestry;
 pub mod fence;
 pub mod git;
+pub mod pipes;
 pub mod places;
 pub mod process;
 pub mod signals;

@@ -20,6 +20,10 @@ pub struct Exec {
 }
 
 impl Exec {
+    pub fn new(program: PathBuf, argv: Vec<OsString>) -> Self {
+        Self { program, argv, variables: Vec::new() }
+    }
+
     /// Becomes the program, leaving descriptors and signal state as they are. Returns on failure.
     pub fn replace_process(&self) -> io::Error {
         let c_string = |text: &OsStr| CString::new(text.as_bytes());
@@ -72,12 +76,28 @@ pub fn find_real_program(name: impl AsRef<OsStr>) -> Option<PathBuf> {
     which::which_in_global(name, Some(path)).ok()?.find(|found| found.has_root() && !is_us(found))
 }
 
+pub fn is_program(file: &Path) -> bool {
+    file.metadata().is_ok_and(|found| found.is_file() && found.mode() & 0o111 != 0)
+}
+
 /// Whether running this file would start guard-exec: this binary, or a link to another copy.
 pub fn is_us(program: &Path) -> bool {
     let identity = |path: &Path| path.metadata().ok().map(|found| (found.dev(), found.ino()));
     let ours = env::current_exe().ok().and_then(|path| identity(&path));
     (ours.is_some() && identity(program) == ours)
         || program.read_link().is_ok_and(|target| target.ends_with("guard-exec"))
+}
+
+/// Starts a child that stands in for us, calls `meanwhile`, and then ends as the child does.
+pub fn supervise(mut command: Command, meanwhile: impl FnOnce(&mut Child)) -> io::Result<i32> {
+    // While SIGCHLD is ignored, the kernel throws exit statuses away.
+    set_handler(libc::SIGCHLD, libc::SIG_DFL);
+    let mut child = command.spawn()?;
+    // It holds the child's ends of any pipes open.
+    drop(command);
+    forward_signals_to(&child);
+    meanwhile(&mut child);
+    child.wait().map(mirror)
 }
 
 static CHILD: AtomicI32 = AtomicI32::new(0);

@@ -1,0 +1,85 @@
+//! Takes one complete command at a time from a stream, and leaves the rest in it.
+
+use std::fs::File;
+use std::io;
+
+use crate::cli::script_file::{MOST_BYTES_READ, as_the_shell_reads};
+use crate::host::pipes::SharedInput;
+use crate::{syntax, text};
+
+const LEAST_LOOKAHEAD: usize = 256;
+
+pub struct Commands(SharedInput);
+
+pub struct Command {
+    pub text: String,
+    /// It ends in a newline, with nothing left open.
+    pub complete: bool,
+}
+
+impl Command {
+    pub fn is_blank(&self) -> bool {
+        let mut lines = self.text.split('\n').map(|line| line.trim_start_matches([' ', '\t']));
+        self.complete && lines.all(|line| line.is_empty() || line == "\\" || line.starts_with('#'))
+    }
+}
+
+impl Commands {
+    pub fn new(source: File) -> io::Result<Self> {
+        SharedInput::new(source).map(Self)
+    }
+
+    /// `None` at the end of the stream, or if the wait for more was given up.
+    pub fn next(&mut self, mut give_up: impl FnMut() -> bool) -> io::Result<Option<Command>> {
+        let (mut taken, mut ahead) = (Vec::new(), Vec::new());
+        while taken.len() < MOST_BYTES_READ {
+            // Doubling keeps a long command from being parsed again for each of its lines.
+            ahead.resize(taken.len().max(LEAST_LOOKAHEAD), 0);
+            let count = match self.0.peek(&mut ahead)? {
+                None if give_up() => return Ok(None),
+                None => continue,
+                Some(0) => {
+                    let text = as_the_shell_reads(&taken);
+                    return Ok((!text.is_empty()).then(|| last_command(text)));
+                }
+                Some(count) => count,
+            };
+            let known = taken.len();
+            taken.extend(&ahead[..count]);
+            let end = end_of_command(&taken, known);
+            self.0.consume(end.map_or(count, |end| end - known))?;
+            if let Some(end) = end {
+                return Ok(Some(Command {
+                    text: as_the_shell_reads(&taken[..end]),
+                    complete: true,
+                }));
+            }
+        }
+        Ok(Some(Command { text: text::decode(&taken), complete: false }))
+    }
+}
+
+/// Where the line that completes the first command ends. That is not within the `known` bytes.
+fn end_of_command(bytes: &[u8], known: usize) -> Option<usize> {
+    let line_ends = |from| memchr::memchr_iter(b'\n', &bytes[from..]).map(move |at| from + at + 1);
+    let whole_lines = as_the_shell_reads(&bytes[..line_ends(known).next_back()?]);
+    let lines = whole_lines[..first_complete(&whole_lines)?].split_inclusive('\n').count();
+    line_ends(0).skip(lines.saturating_sub(1)).find(|&end| end > known)
+}
+
+/// The last line of a script needs no newline.
+fn last_command(text: String) -> Command {
+    let ended = format!("{text}\n");
+    if first_complete(&ended) == Some(ended.len()) && !text.ends_with('\\') {
+        return Command { text: ended, complete: true };
+    }
+    Command { text, complete: false }
+}
+
+fn first_complete(text: &str) -> Option<usize> {
+    let language = tree_sitter_bash::LANGUAGE.into();
+    text.match_indices('\n').map(|(at, _)| at + 1).find(|&end| {
+        let tree = syntax::grammar::parse(&language, &text[..end]);
+        !text[..end].ends_with("\\\n") && tree.is_some_and(|tree| !tree.root_node().has_error())
+    })
+}
