@@ -1,9 +1,24 @@
 //! The configuration in force: its files, their layers and their trust.
 
+mod cache;
 pub mod content;
+mod direction;
+mod document;
+mod encoding;
+mod file;
+mod flow;
 pub mod gate;
 pub mod launch;
+mod merge;
+mod merge_rules;
+mod plugin;
+mod problem;
+mod sources;
 pub mod tools;
+pub mod trust;
+mod typed;
+mod validate;
+mod yaml;
 
 use std::path::{Path, PathBuf};
 use std::rc::Rc;
@@ -13,6 +28,19 @@ use anyhow::Result;
 use crate::host::places::Places;
 use crate::host::workspace::Workspace;
 use crate::rules::{Profile, Program, Rule};
+use crate::text;
+pub use document::Setting;
+pub use file::schema;
+pub use flow::flow;
+use sources::Source;
+pub use sources::user_file;
+use trust::Pin;
+pub use trust::Trust;
+
+/// In the workspace.
+pub const PROJECT_FILE: &str = ".guard-exec.yaml";
+/// In the workspace and in the home folder.
+pub const PLUGIN_FOLDERS: [&str; 3] = [".agents/guards", ".claude/guards", ".bitcode/guards"];
 
 /// What the command line and `GUARD_EXEC_*` say.
 #[derive(Clone, Debug, Default)]
@@ -33,12 +61,56 @@ pub enum Layer {
     Named,
 }
 
+impl Layer {
+    pub fn name(self) -> &'static str {
+        match self {
+            Self::System => "system",
+            Self::User => "user",
+            Self::Project => "project",
+            Self::Named => "option",
+        }
+    }
+}
+
 /// A setting and the file that it came from.
 #[derive(Clone, Debug)]
 pub struct Sourced<T> {
     pub value: T,
     pub layer: Layer,
     pub file: Rc<Path>,
+    /// From 1. An option or variable has 0, and its name as `file`.
+    pub line: usize,
+}
+
+impl<T> Sourced<T> {
+    pub fn with<U>(&self, value: U) -> Sourced<U> {
+        Sourced { value, layer: self.layer, file: Rc::clone(&self.file), line: self.line }
+    }
+}
+
+/// Something that a layer says and may not say.
+#[derive(Debug)]
+pub struct Ignored {
+    pub what: String,
+    pub why: Why,
+}
+
+#[derive(Clone, Copy, Debug, Eq, PartialEq)]
+pub enum Why {
+    Untrusted,
+    System,
+    Floor,
+}
+
+impl std::fmt::Display for Ignored {
+    fn fmt(&self, f: &mut std::fmt::Formatter) -> std::fmt::Result {
+        let why = match self.why {
+            Why::Untrusted => "the project is not trusted",
+            Why::System => "it would loosen the system's configuration",
+            Why::Floor => "the floor cannot be changed",
+        };
+        write!(f, "{} is ignored: {why}", text::printable(&self.what))
+    }
 }
 
 /// All layers merged. What an untrusted project may not say is left out already.
@@ -64,6 +136,14 @@ pub struct Config {
     pub programs: Vec<Sourced<Rc<Program>>>,
     /// The configuration files that were read, which guarded commands may not change.
     pub files: Vec<PathBuf>,
+    pub trust: Trust,
+    /// For `rules`, `explain` and `doctor` to show. An ordinary command says nothing of it.
+    pub ignored: Vec<Sourced<Ignored>>,
+    /// The values behind the other fields, with their sources.
+    pub settings: Vec<Sourced<Setting>>,
+    /// What the system's file sets.
+    fixed: Vec<Setting>,
+    cache: cache::Cache,
     pub approval: gate::ApprovalSettings,
     pub log: gate::LogSettings,
     pub limits: gate::LimitSettings,
@@ -92,11 +172,44 @@ pub struct Paths {
     pub protect: Vec<Sourced<String>>,
 }
 
-pub fn load(overrides: &Overrides, _places: &Places, _workspace: &Workspace) -> Result<Config> {
-    Ok(Config {
-        profile: overrides.profile.unwrap_or_default(),
-        shell: overrides.shell.clone(),
-        sandbox: overrides.sandbox.unwrap_or_default(),
-        ..Config::default()
-    })
+impl Config {
+    /// Makes the next load faster. Loading itself writes nothing, since `--check` must not.
+    pub fn save_cache(&self) {
+        self.cache.save();
+    }
+
+    fn add_layer(&mut self, layer: Layer, sources: &[Source], places: &Places) -> Result<()> {
+        let documents = self.cache.documents(layer, sources, &places.state)?;
+        let mut files = sources.iter().zip(documents);
+        files.try_for_each(|(source, document)| self.add(layer, &source.path, document))
+    }
+}
+
+pub fn load(overrides: &Overrides, places: &Places, workspace: &Workspace) -> Result<Config> {
+    Ok(load_and_pin(overrides, places, workspace)?.0)
+}
+
+/// Also the content of the project's files as they were read, which is what trust is given to.
+pub fn load_and_pin(
+    overrides: &Overrides,
+    places: &Places,
+    workspace: &Workspace,
+) -> Result<(Config, Option<Pin>)> {
+    let (mut config, mut pin) = (Config::default(), None);
+    config.add_layer(Layer::System, &sources::system()?, places)?;
+    config.add_layer(Layer::User, &sources::user(places)?, places)?;
+    if let Some(root) = &workspace.root {
+        let sources = sources::project(root, places)?;
+        if !sources.is_empty() {
+            config.trust = pin.insert(Pin::of(root, &sources)).trust(root, workspace, places);
+            config.add_layer(Layer::Project, &sources, places)?;
+        }
+    }
+    if let Some(file) = &overrides.config {
+        config.add_layer(Layer::Named, &sources::named(file)?, places)?;
+    }
+    config.add_overrides(overrides);
+    let mut config = config.finish(&places.home)?;
+    config.llm.ignores_environment = config.system_chooses_model();
+    Ok((config, pin))
 }

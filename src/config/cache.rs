@@ -1,0 +1,105 @@
+//! Spares each command the parsing and checking of files that have not changed.
+//!
+//! An entry starts with the very bytes that it was made from, so it cannot be stale, whatever the
+//! clock says. The system's file is never cached: the state folder is the user's to write.
+
+use std::fs;
+use std::hash::{DefaultHasher, Hash, Hasher};
+use std::io::Write;
+use std::os::unix::ffi::OsStrExt;
+use std::path::{Path, PathBuf};
+
+use anyhow::Result;
+use serde_json::Value;
+
+use super::Layer;
+use super::document::Document;
+use super::sources::Source;
+use super::validate::Validator;
+use crate::host::state;
+
+const HEADER: &str = concat!("guard-exec ", env!("CARGO_PKG_VERSION"), " cache 1\n");
+/// Projects share this many entries, so that the folder needs no cleaning.
+const SLOTS: u64 = 64;
+
+/// Entries that are missing from the state folder.
+#[derive(Debug, Default)]
+pub struct Cache {
+    unsaved: Vec<(PathBuf, Vec<u8>)>,
+}
+
+impl Cache {
+    /// One document for each source.
+    pub fn documents(
+        &mut self,
+        layer: Layer,
+        sources: &[Source],
+        state_folder: &Path,
+    ) -> Result<Vec<Document>> {
+        let parse = || {
+            let validator = Validator::new();
+            sources.iter().map(|source| source.parse(&validator)).collect::<Result<Vec<_>>>()
+        };
+        let Some(last) = sources.last().filter(|_| layer != Layer::System) else {
+            return parse();
+        };
+        let mut hasher = DefaultHasher::new();
+        last.path.hash(&mut hasher);
+        let name = format!("{}-{}", layer.name(), hasher.finish() % SLOTS);
+        let file = state_folder.join("config-cache").join(name);
+        let mut entry = origin(sources);
+        let stored = fs::read(&file).unwrap_or_default();
+        let json = stored.strip_prefix(entry.as_slice()).and_then(|json| str::from_utf8(json).ok());
+        let cached = json.and_then(|json| serde_json::from_str::<Vec<Document>>(json).ok());
+        if let Some(documents) = cached.filter(|documents| documents.len() == sources.len()) {
+            return Ok(documents);
+        }
+        let documents = parse()?;
+        serde_json::to_writer(&mut entry, &lean(&documents)?)?;
+        self.unsaved.push((file, entry));
+        Ok(documents)
+    }
+
+    /// A cache that cannot be written only costs time.
+    pub fn save(&self) {
+        for (file, entry) in &self.unsaved {
+            let _ = state::write_atomically(file, entry);
+        }
+    }
+}
+
+fn origin(sources: &[Source]) -> Vec<u8> {
+    let mut origin = HEADER.as_bytes().to_vec();
+    for source in sources {
+        for part in [source.path.as_os_str().as_bytes(), &source.bytes] {
+            let _ = writeln!(origin, "{}", part.len());
+            origin.extend_from_slice(part);
+        }
+    }
+    origin
+}
+
+/// Most of a rule's keys are unset, and reading them back would be most of the work.
+fn lean(documents: &[Document]) -> Result<Value> {
+    let mut json = serde_json::to_value(documents)?;
+    for document in json.as_array_mut().into_iter().flatten() {
+        drop_unset(&mut document["rules"]);
+        drop_unset(&mut document["programs"]);
+    }
+    Ok(json)
+}
+
+pub fn drop_unset(value: &mut Value) {
+    match value {
+        Value::Array(items) => items.iter_mut().for_each(drop_unset),
+        Value::Object(members) => members.retain(|_, member| {
+            drop_unset(member);
+            match member {
+                Value::Array(items) => !items.is_empty(),
+                Value::Object(members) => !members.is_empty(),
+                other => !other.is_null(),
+            }
+        }),
+        _ => {}
+    }
+}
