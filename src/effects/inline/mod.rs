@@ -1,6 +1,20 @@
 //! What code in another language provably does.
 
+mod javascript;
+mod lexical;
+mod library;
+mod literal;
+mod machine;
+mod paths;
+mod python;
+mod sed;
+#[cfg(test)]
+mod tests;
+mod value;
+
+use super::CodeSource;
 use crate::rules::Language;
+use crate::text::UNKNOWN;
 
 /// A step of the code. A path may be relative. Unknown parts of a command are `text::UNKNOWN`.
 #[derive(Clone, Debug, Eq, PartialEq)]
@@ -27,6 +41,35 @@ pub enum Step {
     Write(String),
     Append(String),
     MakeFolder(String),
+    /// A file's content is printed.
+    Print(String),
+    /// Text from this source is run as code.
+    RunCode(CodeSource),
+}
+
+impl Step {
+    /// Whether enough of it is known to say anything about it.
+    fn is_proven(&self) -> bool {
+        let known = |text: &String| !text.is_empty() && !text.starts_with(UNKNOWN);
+        match self {
+            Self::Chdir(_) | Self::RunCode(_) => true,
+            Self::Script { text, .. } => text.contains(|c| c != UNKNOWN),
+            Self::Argv { argv, .. } => argv.first().is_some_and(known),
+            Self::Move { from, to } => known(from) || known(to),
+            Self::Delete { path, .. } | Self::Write(path) | Self::Append(path) => known(path),
+            Self::MakeFolder(path) | Self::Print(path) => known(path),
+        }
+    }
+
+    fn script(text: String) -> Self {
+        Self::Script { text, cwd: None }
+    }
+
+    /// Shell text that gets `input` on its standard input.
+    fn fed(command: &str, input: &str, cwd: Option<String>) -> Self {
+        let text = format!("printf '%s\\n' {} | {command}", shell_words::quote(input));
+        Self::Script { text, cwd }
+    }
 }
 
 /// What the code can learn from the shell that starts it.
@@ -40,9 +83,30 @@ pub struct Surroundings<'a> {
 
 /// The steps in order. An error names a limit that stopped the analysis.
 pub fn steps(
-    _language: Language,
-    _code: &str,
-    _surroundings: &Surroundings,
+    language: Language,
+    code: &str,
+    surroundings: &Surroundings,
 ) -> Result<Vec<Step>, &'static str> {
-    Ok(Vec::new())
+    let mut steps = match language {
+        Language::Python => machine::run(&python::DIALECT, code, surroundings)?,
+        Language::Javascript => machine::run(&javascript::DIALECT, code, surroundings)?,
+        Language::Perl | Language::Ruby | Language::Php | Language::Awk => {
+            lexical::steps(language, code, surroundings)
+        }
+        Language::Sed => sed::steps(code),
+        _ => Vec::new(),
+    };
+    steps.retain(Step::is_proven);
+    steps.dedup();
+    Ok(steps)
+}
+
+/// Whether `word` is one of `words`, which white space separates.
+fn is_among(word: &str, words: &str) -> bool {
+    words.split_ascii_whitespace().any(|candidate| candidate == word)
+}
+
+/// Most code names nothing that has an effect, and then need not be parsed.
+fn mentions_any(code: &str, words: &str) -> bool {
+    words.split_ascii_whitespace().any(|word| code.contains(word))
 }

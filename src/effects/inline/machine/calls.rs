@@ -1,0 +1,81 @@
+//! Calls of functions, the code's own and the library's.
+
+use std::mem;
+
+use super::Machine;
+use crate::effects::inline::value::{Arguments, Value, combinations};
+
+impl<'a> Machine<'a> {
+    pub fn give_back(&mut self, value: Value<'a>) -> Value<'a> {
+        self.returned.push(value);
+        Value::Unknown
+    }
+
+    pub fn call(&mut self, callee: &Value<'a>, arguments: Arguments<'a>) -> Value<'a> {
+        self.bounded(|machine| match callee {
+            Value::Either(callees) => {
+                Value::either(callees.iter().map(|callee| machine.call(callee, arguments.clone())))
+            }
+            Value::Function(..) => machine.call_own(callee, None, arguments),
+            Value::Object(class) => {
+                let instance = machine.object(machine.objects[*class].clone());
+                for name in ["__init__", "constructor"] {
+                    let constructor = machine.property(&instance, name);
+                    machine.call_own(&constructor, Some(instance.clone()), arguments.clone());
+                }
+                instance
+            }
+            Value::Method(owner, name) => match machine.property(owner, name) {
+                method @ Value::Function(..) => {
+                    machine.call_own(&method, Some(*owner.clone()), arguments)
+                }
+                _ => machine.call_library(callee, &arguments),
+            },
+            _ => machine.call_library(callee, &arguments),
+        })
+    }
+
+    fn call_own(
+        &mut self,
+        function: &Value<'a>,
+        owner: Option<Value<'a>>,
+        arguments: Arguments<'a>,
+    ) -> Value<'a> {
+        let &Value::Function(definition, scope) = function else { return Value::Unknown };
+        if self.running.contains(&definition) {
+            return Value::Unknown;
+        }
+        self.running.push(definition);
+        let (caller, mark) = (mem::replace(&mut self.scope, scope), self.returned.len());
+        let calling_function = mem::replace(&mut self.function_scope, self.scopes.len());
+        self.scoped(|machine| (machine.dialect.enter)(machine, definition, owner, arguments));
+        (self.scope, self.function_scope) = (caller, calling_function);
+        self.running.pop();
+        Value::either(self.returned.split_off(mark))
+    }
+
+    fn call_library(&mut self, callee: &Value<'a>, arguments: &Arguments<'a>) -> Value<'a> {
+        let mut results = Vec::new();
+        for listed in combinations(&arguments.listed) {
+            let arguments = Arguments { listed, named: arguments.named.clone() };
+            let result = (self.dialect.call)(self, callee, &arguments);
+            results.push(result.unwrap_or_default());
+        }
+        // A function that is passed on is taken to be called.
+        let passed = arguments.listed.iter().chain(arguments.named.iter().map(|(_, value)| value));
+        if results.iter().all(|result| *result == Value::Unknown) {
+            passed.for_each(|value| self.call_back(value));
+        }
+        Value::either(results)
+    }
+
+    pub fn call_back(&mut self, value: &Value<'a>) {
+        let is_own = match value {
+            Value::Method(owner, name) => matches!(self.property(owner, name), Value::Function(..)),
+            _ => matches!(value, Value::Function(..)),
+        };
+        if is_own {
+            self.repeatedly(|machine| machine.call(value, Arguments::default()));
+        }
+    }
+}

@@ -1,0 +1,68 @@
+//! Path arithmetic on text that may hold holes, as standard libraries do it.
+
+use crate::text::{NAME, SOME, UNKNOWN};
+
+/// An absolute part starts over.
+pub fn join(parts: impl IntoIterator<Item = impl AsRef<str>>) -> String {
+    let mut path = String::new();
+    for part in parts {
+        if part.as_ref().starts_with('/') {
+            path.clear();
+        } else if !path.is_empty() && !path.ends_with('/') {
+            path.push('/');
+        }
+        path.push_str(part.as_ref());
+    }
+    path
+}
+
+/// Drops `.` and folds `..`, without a look at the file system.
+pub fn normalize(path: &str) -> String {
+    let mut kept: Vec<&str> = Vec::new();
+    for part in path.split('/').filter(|part| !matches!(*part, "" | ".")) {
+        match kept.last() {
+            Some(last) if part == ".." && *last != ".." && !last.contains([UNKNOWN, SOME]) => {
+                kept.pop();
+            }
+            _ => kept.push(part),
+        }
+    }
+    match (path.starts_with('/'), kept.join("/")) {
+        (true, rest) => format!("/{rest}"),
+        (false, rest) if rest.is_empty() => ".".to_owned(),
+        (false, rest) => rest,
+    }
+}
+
+pub fn parent(path: &str) -> String {
+    match path.trim_end_matches('/').rsplit_once('/') {
+        _ if path.ends_with([UNKNOWN, SOME]) => path.to_owned(),
+        Some(("", _)) => "/".to_owned(),
+        Some((parent, _)) => parent.to_owned(),
+        None if path.starts_with('/') => "/".to_owned(),
+        None => ".".to_owned(),
+    }
+}
+
+pub fn name(path: &str) -> String {
+    path.trim_end_matches('/')
+        .rsplit('/')
+        .next()
+        .unwrap_or_default()
+        .replace(SOME, &NAME.to_string())
+}
+
+/// What any entry of `folder` looks like.
+pub fn entry(folder: &str) -> String {
+    join([folder, &NAME.to_string()])
+}
+
+/// What any path below `folder` looks like.
+pub fn below(folder: &str) -> String {
+    join([folder, &SOME.to_string()])
+}
+
+/// What any match of a glob looks like.
+pub fn matching(glob: &str) -> String {
+    glob.replace("**", &SOME.to_string()).replace(['*', '?'], &NAME.to_string())
+}
