@@ -54,8 +54,6 @@ impl Document {
         let mut tree = yaml::parse(text)?;
         check_version(&tree)?;
         let file: File = typed::read(&mut tree)?;
-        let undo_line = tree.get("undo").map_or(1, |undo| undo.line);
-        file.undo.check().map_err(|cause| Problem::new(undo_line, cause))?;
         let nodes = |key| tree.get(key).map_or(&[][..], Node::items);
         let mut document = Self::default();
         for (rule, node) in file.rules.into_iter().zip(nodes("rules")) {

@@ -1,6 +1,7 @@
 //! Settings for undo and the fence.
 
-use anyhow::{Result, ensure};
+use std::num::NonZeroU32;
+
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
@@ -11,33 +12,21 @@ pub struct UndoSettings {
     /// Whether files are saved before a command deletes or overwrites them.
     pub enabled: bool,
     /// A command that would destroy more megabytes than this is asked about instead.
-    #[schemars(range(min = 1))]
-    pub max_save_mb: u32,
+    pub max_save_mb: NonZeroU32,
     /// The oldest saves go when all together pass this many megabytes.
-    #[schemars(range(min = 1))]
-    pub max_store_mb: u32,
+    pub max_store_mb: NonZeroU32,
     /// A save goes after this many days.
-    #[schemars(range(min = 1))]
-    pub keep_days: u32,
+    pub keep_days: NonZeroU32,
 }
 
 impl Default for UndoSettings {
     fn default() -> Self {
-        Self { enabled: true, max_save_mb: 512, max_store_mb: 2048, keep_days: 7 }
-    }
-}
-
-impl UndoSettings {
-    pub fn check(&self) -> Result<()> {
-        let limits = [
-            ("max_save_mb", self.max_save_mb),
-            ("max_store_mb", self.max_store_mb),
-            ("keep_days", self.keep_days),
-        ];
-        for (name, value) in limits {
-            ensure!(value > 0, "undo.{name} must be at least 1; `enabled: false` turns undo off");
+        Self {
+            enabled: true,
+            max_save_mb: const { NonZeroU32::new(512).unwrap() },
+            max_store_mb: const { NonZeroU32::new(2048).unwrap() },
+            keep_days: const { NonZeroU32::new(7).unwrap() },
         }
-        Ok(())
     }
 }
 

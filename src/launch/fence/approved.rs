@@ -8,7 +8,8 @@ use crate::judge::Judge;
 use crate::policy::{Decision, Finding};
 use crate::syntax::pattern;
 
-const PRIVILEGED: [&str; 6] = ["sudo", "doas", "su", "pkexec", "gksudo", "kdesudo"];
+const PRIVILEGED: [&str; 8] =
+    ["sudo", "sudoedit", "doas", "su", "runuser", "pkexec", "gksudo", "kdesudo"];
 
 /// These put a new file in the place of the old, which takes rights on its folder.
 const REPLACE_BY_RENAMING: [&str; 5] = ["mv", "ln", "install", "rsync", "patch"];

@@ -38,9 +38,9 @@ pub struct Inventory {
 impl Inventory {
     pub fn new(settings: &UndoSettings, deadline: Instant) -> Self {
         let cap = if settings.max_store_mb < settings.max_save_mb {
-            ("max_store_mb", settings.max_store_mb)
+            ("max_store_mb", settings.max_store_mb.get())
         } else {
-            ("max_save_mb", settings.max_save_mb)
+            ("max_save_mb", settings.max_save_mb.get())
         };
         Self { files: BTreeMap::new(), footprint: BLOCK, cap, deadline }
     }

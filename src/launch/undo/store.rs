@@ -193,11 +193,11 @@ impl Locked<'_> {
     }
 
     fn room(&self) -> u64 {
-        u64::from(self.store.judge.config.undo.max_store_mb) * MEGABYTE
+        u64::from(self.store.judge.config.undo.max_store_mb.get()) * MEGABYTE
     }
 
     fn oldest_allowed(&self) -> u64 {
-        now().saturating_sub(u64::from(self.store.judge.config.undo.keep_days) * 24 * HOUR)
+        now().saturating_sub(u64::from(self.store.judge.config.undo.keep_days.get()) * 24 * HOUR)
     }
 }
 
