@@ -6,6 +6,7 @@
 // Each test binary uses its own part of this.
 #![allow(dead_code)]
 
+mod approver;
 pub mod pty;
 
 use std::ffi::OsStr;
@@ -45,12 +46,15 @@ impl World {
         world.write("~/.profile", "");
         world.write("~/.gitconfig", "[user]\nname = Test\nemail = test@example.com\n");
         world.fill("README.md src/main.rs src/lib.rs docs/guide.md .env.example");
-        world.write(".gitignore", "build/\nnode_modules/\ntarget/\nstorage/\n.env\n.envrc\n*.log\n");
+        world
+            .write(".gitignore", "build/\nnode_modules/\ntarget/\nstorage/\n.env\n.envrc\n*.log\n");
         symlink(world.home.join("notes"), world.project.join("shortcut")).unwrap();
         world.git(&["init", "-q", "-b", "main", "--template="]);
         world.git(&["add", "-A"]);
         world.git(&["commit", "-qm", "Start"]);
-        world.fill("build/app.o node_modules/left/index.js storage/tmp/job.pyc old.log src/draft.rs");
+        world.fill(
+            "build/app.o node_modules/left/index.js storage/tmp/job.pyc old.log src/draft.rs",
+        );
         world.write(".env", "API_TOKEN=not-a-real-token\n");
         world.write("src/main.rs", "an edit that is not committed\n");
         world
@@ -122,7 +126,8 @@ impl World {
     pub fn recording(&self) -> Command {
         let mut shell = self.path("~/stand-in-shell");
         if !shell.exists() {
-            shell = self.write_program("~/stand-in-shell", "#!/bin/sh\nprintf 'ran: %s\\n' \"$*\"\n");
+            shell =
+                self.write_program("~/stand-in-shell", "#!/bin/sh\nprintf 'ran: %s\\n' \"$*\"\n");
         }
         let mut command = self.guard();
         command.env("GUARD_EXEC_SHELL", shell);
@@ -137,7 +142,8 @@ impl World {
 
     /// The JSON answer of `--check`.
     pub fn check(&self, script: &str) -> Value {
-        let output = self.guard().args(["--check", "--format=json", "-c", script]).output().unwrap();
+        let output =
+            self.guard().args(["--check", "--format=json", "-c", script]).output().unwrap();
         serde_json::from_slice(&output.stdout)
             .unwrap_or_else(|_| panic!("no answer to {script:?}: {}", stderr(&output)))
     }
