@@ -4,10 +4,9 @@ use std::env;
 
 use anyhow::{Context, Result, ensure};
 
+use super::run::WITHIN;
 use crate::host::ancestry::Process;
 use crate::host::terminal::Terminal;
-
-const WITHIN: &str = "GUARD_EXEC_WITHIN";
 
 /// Whether a guarded command or a wrapped agent started this process.
 pub fn inside_guarded_command() -> bool {

@@ -1,16 +1,31 @@
 //! Settles a decision: limits, grants, the model's opinion, the human and the audit record.
 
+pub mod audit;
+mod case;
+mod claim;
+pub mod grants;
+pub mod halts;
 mod human;
+pub mod limits;
+mod nested;
 pub mod opinion;
+pub mod question;
+pub mod run;
+mod scratch;
+pub mod store;
+pub mod ways;
 
 use std::ffi::OsString;
 use std::time::{Duration, Instant};
 
-#[allow(unused_imports)]
 pub use human::{inside_guarded_command, require_human};
+pub use run::new_run;
 
+use crate::host::fence;
 use crate::judge::Judge;
-use crate::policy::{Decision, Finding, Verdict};
+use crate::policy::{Decision, Finding};
+use case::Case;
+use question::refusal;
 
 /// What the caller knows about the request, and what it can do.
 pub struct Caller {
@@ -72,20 +87,20 @@ pub struct Pass {
     pub variables: Vec<(OsString, Option<OsString>)>,
 }
 
+/// Decides whether the command runs, asking the human if need be, and puts that on record.
 pub fn settle(
-    _judge: &Judge,
+    judge: &Judge,
     decision: &mut Decision,
-    _caller: &Caller,
-    _safeguards: &dyn Safeguards,
+    caller: &Caller,
+    safeguards: &dyn Safeguards,
 ) -> Outcome {
-    match decision.verdict() {
-        Verdict::Allow => Outcome::Pass(Pass::default()),
-        _ => Outcome::Refuse("guard-exec: refused".into()),
+    match Case::open(judge, decision, caller, safeguards) {
+        Ok(case) => case.settle(),
+        Err(error) => Outcome::Refuse(refusal::failed(error)),
     }
 }
 
-/// The variables that put a program and all that it starts into a new run, which is a child of the
-/// current one if there is one.
-pub fn new_run(_name: Option<&str>) -> Vec<(OsString, Option<OsString>)> {
-    Vec::new()
+/// In a fence the state cannot be written, and that is no cause for a warning.
+fn is_fenced(judge: &Judge) -> bool {
+    fence::is_inside(&judge.places)
 }

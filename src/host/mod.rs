@@ -4,6 +4,7 @@ pub mod ancestry;
 pub mod fence;
 pub mod git;
 pub mod pipes;
+pub mod journal;
 pub mod places;
 pub mod process;
 pub mod signals;

@@ -2,6 +2,12 @@
 
 use std::{mem, ptr};
 
+/// Kills the process group that this child of ours leads.
+pub fn kill_group(leader: &std::process::Child) {
+    // SAFETY: a plain system call. The number is still the child's, since nobody has waited for it.
+    unsafe { libc::killpg(leader.id().cast_signed(), libc::SIGKILL) };
+}
+
 /// While this lives, the signals wait. They are delivered when it is dropped.
 pub struct HeldSignals {
     signals: &'static [i32],

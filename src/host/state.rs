@@ -1,9 +1,11 @@
 //! Private files that survive a crash and many writers.
 
-use std::fs::{self, DirBuilder, File, OpenOptions};
+use std::fs::{self, DirBuilder, File, OpenOptions, TryLockError};
 use std::io::{self, Write};
 use std::os::unix::fs::{DirBuilderExt, OpenOptionsExt};
 use std::path::Path;
+use std::thread;
+use std::time::{Duration, Instant};
 
 use sha2::{Digest, Sha256};
 
@@ -34,12 +36,35 @@ pub fn write_atomically(file: &Path, content: &[u8]) -> io::Result<()> {
 
 /// Waits for an exclusive lock, which lasts until the file is dropped or the process ends.
 pub fn lock(file: &Path) -> io::Result<File> {
-    let opened = open_private(file, OpenOptions::new().read(true).write(true).create(true))?;
+    let opened = open_to_lock(file)?;
     opened.lock()?;
     Ok(opened)
 }
 
+pub fn open_to_lock(file: &Path) -> io::Result<File> {
+    open_private(file, OpenOptions::new().read(true).write(true).create(true))
+}
+
+/// Takes an exclusive lock, but gives up on a holder that is stopped or stuck.
+pub fn lock_within(file: &File, patience: Duration) -> io::Result<()> {
+    let (started, mut pause) = (Instant::now(), Duration::from_micros(50));
+    loop {
+        match file.try_lock() {
+            Err(TryLockError::WouldBlock) if started.elapsed() < patience => thread::sleep(pause),
+            result => return result.map_err(io::Error::from),
+        }
+        pause = (pause * 2).min(Duration::from_millis(5));
+    }
+}
+
+/// Whether a living process holds an exclusive lock on the file.
+pub fn is_locked(file: &Path) -> bool {
+    File::open(file)
+        .is_ok_and(|file| matches!(file.try_lock_shared(), Err(TryLockError::WouldBlock)))
+}
+
 /// SHA-256 in hexadecimal, to pin content or to make a file name from any text.
 pub fn digest(content: &[u8]) -> String {
-    Sha256::digest(content).iter().map(|byte| format!("{byte:02x}")).collect()
+    let halves = Sha256::digest(content).into_iter().flat_map(|byte| [byte >> 4, byte & 15]);
+    halves.filter_map(|half| char::from_digit(half.into(), 16)).collect()
 }

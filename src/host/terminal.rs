@@ -38,7 +38,15 @@ impl Terminal {
     }
 
     pub fn width(&self) -> usize {
-        self.console().map_or(80, |console| console.size().1.into())
+        let mut size = libc::winsize { ws_row: 0, ws_col: 0, ws_xpixel: 0, ws_ypixel: 0 };
+        // SAFETY: the descriptor is open, and this request fills a `winsize`.
+        unsafe { libc::ioctl(self.0.as_raw_fd(), libc::TIOCGWINSZ, &mut size) };
+        if size.ws_col == 0 { 80 } else { size.ws_col.into() }
+    }
+
+    /// Whether a full-screen program is reading keys here.
+    pub fn is_taken(&self) -> bool {
+        self.settings().is_ok_and(|settings| settings.c_lflag & libc::ICANON == 0)
     }
 
     pub fn has_colour(&self) -> bool {
@@ -48,7 +56,7 @@ impl Terminal {
 
     /// Asks for `y` or `n`. Enter and Esc mean no, and what was typed ahead does not count.
     pub fn confirm(&self, question: &str) -> io::Result<bool> {
-        let console = self.console()?;
+        let console = Term::read_write_pair(self.0.try_clone()?, self.0.try_clone()?);
         // dialoguer raises SIGINT for Ctrl-C, which must wait until the cursor is back.
         let _held = HeldSignals::new(&[libc::SIGINT]);
         self.discard_input();
@@ -73,22 +81,14 @@ impl Terminal {
     /// Reads single keys until the result is dropped.
     pub fn keyboard(&self) -> io::Result<Keyboard<'_>> {
         let held = HeldSignals::new(&[libc::SIGHUP, libc::SIGINT, libc::SIGQUIT, libc::SIGTERM]);
-        // SAFETY: all zeroes is a valid `termios`, and the descriptor is open.
-        unsafe {
-            let mut earlier: libc::termios = mem::zeroed();
-            if libc::tcgetattr(self.0.as_raw_fd(), &mut earlier) != 0 {
-                return Err(io::Error::last_os_error());
-            }
-            let mut raw = earlier;
-            raw.c_lflag &= !(libc::ICANON | libc::ECHO | libc::ISIG | libc::IEXTEN);
-            raw.c_oflag |= libc::OPOST | libc::ONLCR;
-            // A read waits a tenth of a second at most.
-            (raw.c_cc[libc::VMIN], raw.c_cc[libc::VTIME]) = (0, 1);
-            if libc::tcsetattr(self.0.as_raw_fd(), libc::TCSANOW, &raw) != 0 {
-                return Err(io::Error::last_os_error());
-            }
-            Ok(Keyboard { terminal: self, earlier, held })
-        }
+        let earlier = self.settings()?;
+        let mut raw = earlier;
+        raw.c_lflag &= !(libc::ICANON | libc::ECHO | libc::ISIG | libc::IEXTEN);
+        raw.c_oflag |= libc::OPOST | libc::ONLCR;
+        // A read waits a tenth of a second at most.
+        (raw.c_cc[libc::VMIN], raw.c_cc[libc::VTIME]) = (0, 1);
+        self.apply(&raw)?;
+        Ok(Keyboard { terminal: self, earlier, held })
     }
 
     pub fn discard_input(&self) {
@@ -101,8 +101,19 @@ impl Terminal {
         unsafe { libc::tcgetpgrp(self.0.as_raw_fd()) < 0 }
     }
 
-    fn console(&self) -> io::Result<Term> {
-        Ok(Term::read_write_pair(self.0.try_clone()?, self.0.try_clone()?))
+    fn settings(&self) -> io::Result<libc::termios> {
+        // SAFETY: all zeroes is a valid `termios`, and the descriptor is open.
+        unsafe {
+            let mut settings = mem::zeroed();
+            let read = libc::tcgetattr(self.0.as_raw_fd(), &mut settings) == 0;
+            read.then_some(settings).ok_or_else(io::Error::last_os_error)
+        }
+    }
+
+    fn apply(&self, settings: &libc::termios) -> io::Result<()> {
+        // SAFETY: the descriptor is open, and the settings are valid.
+        let applied = unsafe { libc::tcsetattr(self.0.as_raw_fd(), libc::TCSANOW, settings) } == 0;
+        applied.then_some(()).ok_or_else(io::Error::last_os_error)
     }
 }
 
@@ -139,7 +150,6 @@ impl Keyboard<'_> {
 impl Drop for Keyboard<'_> {
     fn drop(&mut self) {
         self.terminal.discard_input();
-        // SAFETY: the settings are the ones that the system gave us.
-        unsafe { libc::tcsetattr(self.terminal.0.as_raw_fd(), libc::TCSANOW, &self.earlier) };
+        let _ = self.terminal.apply(&self.earlier);
     }
 }

@@ -1,0 +1,127 @@
+//! The audit log: one JSON line for each thing that was decided.
+
+mod reader;
+
+use std::time::SystemTime;
+
+use serde::{Deserialize, Serialize};
+
+pub use reader::Reader;
+
+use super::limits::Amounts;
+use super::run::Run;
+use super::store;
+use crate::host::journal::Journal;
+use crate::judge::Judge;
+use crate::policy::Verdict;
+use crate::text;
+
+pub const DECISION: &str = "decision";
+pub const APPROVAL: &str = "approval";
+pub const HALT: &str = "halt";
+pub const LIFT: &str = "lift";
+pub const USAGE: &str = "usage";
+pub const REVOCATION: &str = "revocation";
+
+/// Every text in it is redacted. The kinds of event, outcome and decider are plain strings, so
+/// that a log from a later release can be read.
+#[derive(Default, Deserialize, Serialize)]
+#[serde(default)]
+pub struct Record {
+    pub version: u32,
+    pub time: String,
+    pub id: String,
+    pub event: String,
+    pub run: String,
+    pub parent_run: Option<String>,
+    /// Only where it is not the run or its parent.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub root_run: Option<String>,
+    pub depth: u32,
+    pub directory: Option<String>,
+    pub command: Option<String>,
+    pub verdict: Option<Verdict>,
+    pub rule: Option<String>,
+    pub outcome: Option<String>,
+    pub decided_by: Option<String>,
+    pub duration_ms: f64,
+    /// The decision that this record is about, or that let the enclosing command through.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub decision: Option<String>,
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    pub findings: Vec<LoggedFinding>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub note: Option<String>,
+    #[serde(skip_serializing_if = "Amounts::is_empty")]
+    pub usage: Amounts,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub model: Option<ModelUse>,
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    pub warnings: Vec<String>,
+    /// How many secrets were taken out of the command.
+    #[serde(skip_serializing_if = "is_zero")]
+    pub redactions: usize,
+}
+
+#[derive(Default, Deserialize, Serialize)]
+#[serde(default)]
+pub struct LoggedFinding {
+    pub rule: String,
+    pub reason: String,
+}
+
+#[derive(Default, Deserialize, Serialize)]
+#[serde(default)]
+pub struct ModelUse {
+    pub answer: String,
+    pub duration_ms: f64,
+    pub tokens: u64,
+    pub remembered: bool,
+}
+
+impl Record {
+    pub fn new(event: &str, run: &Run) -> Self {
+        Self {
+            version: store::VERSION,
+            time: humantime::format_rfc3339_millis(SystemTime::now()).to_string(),
+            id: store::new_id(),
+            event: event.to_owned(),
+            run: run.name.clone(),
+            parent_run: run.ancestors.last().cloned(),
+            root_run: (run.ancestors.len() > 1).then(|| run.root().to_owned()),
+            depth: run.depth,
+            ..Self::default()
+        }
+    }
+
+    pub fn to_run(&self) -> Run {
+        let ancestors = self.root_run.iter().chain(&self.parent_run).cloned().collect();
+        Run { name: self.run.clone(), ancestors, depth: self.depth }
+    }
+
+    /// Appends it to the log. A failure warns and changes nothing else.
+    pub fn write(&self, judge: &Judge) {
+        let journal = journal(judge);
+        let line = serde_json::to_vec(self).unwrap_or_default();
+        if let Err(error) = journal.append(line)
+            && !super::is_fenced(judge)
+        {
+            let file = text::printable_path(&journal.file);
+            store::warn(format_args!("cannot write the audit log {file}: {error}"));
+        }
+    }
+}
+
+pub fn journal(judge: &Judge) -> Journal {
+    let settings = &judge.config.log;
+    let file = settings.file(&judge.places);
+    Journal { file, max_bytes: settings.max_bytes.get(), keep: settings.keep }
+}
+
+pub fn milliseconds(duration: std::time::Duration) -> f64 {
+    duration.as_micros() as f64 / 1000.0
+}
+
+fn is_zero(count: &usize) -> bool {
+    *count == 0
+}

@@ -1,0 +1,193 @@
+//! Approves a case's findings: by an earlier answer, or by asking.
+
+use std::cell::LazyCell;
+use std::mem;
+use std::time::Instant;
+
+use super::{Case, Refused};
+use crate::gate::claim::Claim;
+use crate::gate::grants::{Grant, Grants, HandOver, Scope};
+use crate::gate::halts::Halts;
+use crate::gate::question::{Answer, Question, refusal};
+use crate::gate::ways::codes::Codes;
+use crate::gate::ways::{self, Reply};
+use crate::gate::{is_fenced, nested};
+use crate::host::ancestry::Process;
+use crate::host::state;
+use crate::policy::Verdict;
+use crate::text;
+
+impl Case<'_> {
+    pub(super) fn use_earlier_approvals(&mut self) {
+        if self.open_findings().is_empty() {
+            return;
+        }
+        let covers = nested::inherited(self.store(), &self.position);
+        self.approve("parent", |claim, subject| covers.iter().any(|c| c.covers(claim, subject)));
+        let standing = self.standing_grants().unwrap_or_else(|error| {
+            self.warn(format!("{error:#}"));
+            Vec::new()
+        });
+        self.approve("grant", |claim, _| standing.iter().any(|g| g.named.claim.covers(claim)));
+        match self.spend_once_grants() {
+            Ok(spent) if spent.is_empty() => {}
+            Ok(spent) => {
+                let from_a_hook = spent.iter().all(|grant| grant.hand_over.is_some());
+                self.approve(if from_a_hook { "hook" } else { "grant" }, |_, _| true);
+                self.spent.extend(spent);
+            }
+            Err(error) => self.warn(format!("{error:#}")),
+        }
+    }
+
+    /// Asks about what is still open, unless that is left to the agent or only observed.
+    pub(super) fn get_approval(&mut self) -> Result<(), Refused> {
+        let open = self.open_findings();
+        if open.is_empty() || self.caller.asks_natively || self.judge.config.observe {
+            return Ok(());
+        }
+        let question = self.question(&open);
+        if self.ask(&question)?.is_some() {
+            self.approve(self.decided_by, |_, _| true);
+            return Ok(());
+        }
+        self.use_earlier_approvals();
+        self.get_approval()
+    }
+
+    /// Succeeds if the case may go on, with the answer unless it needed none in the end.
+    pub(super) fn ask(&mut self, question: &Question) -> Result<Option<Answer>, Refused> {
+        let asked = Instant::now();
+        let reply = ways::ask(self.judge, self.caller, &self.position, question, &|| {
+            self.is_moot(question)
+        });
+        let answer = match reply {
+            Reply::Moot => None,
+            Reply::Answered(answer, way) => {
+                self.decided_by = way.name();
+                if let Err(error) =
+                    ways::carry_out(self.judge, question, &answer, way, asked.elapsed())
+                {
+                    self.warn(format!("the answer is not remembered: {error:#}"));
+                }
+                Codes(self.store()).close(question);
+                Some(answer)
+            }
+            Reply::Unanswered(trouble) => return Err(self.leave_code(question, trouble)),
+        };
+        self.check_halt()?;
+        let reason = match answer {
+            Some(Answer::Deny(reason)) => reason.map(|reason| self.describer().clean(&reason)),
+            Some(Answer::Terminate) => Some("the run is ended".into()),
+            answer => return Ok(answer),
+        };
+        Err(Refused(refusal::declined(question, reason.as_deref())))
+    }
+
+    /// Lets the guard that gets this command after the hook pass it without a second question.
+    pub(super) fn hand_over(&mut self, unconfirmed: bool) {
+        // A guarded command could pose as a hook, and nobody would see its question.
+        let trusted = !unconfirmed || self.position.enclosing.is_none();
+        if !self.caller.hands_over || !trusted || self.decision.findings.is_empty() {
+            return;
+        }
+        let hand_over = Some(HandOver { command: self.command_digest(), unconfirmed });
+        let (workspace, mut seen) = (self.workspace(), std::collections::HashSet::new());
+        let named = self.decision.findings.iter().map(|finding| self.describer().named(finding));
+        let grants = named.filter(|named| seen.insert(named.claim.clone())).map(|named| Grant {
+            hand_over: hand_over.clone(),
+            ..Grant::new(Scope::Once, named, &workspace, &self.position.run)
+        });
+        if let Err(error) = Grants(self.store()).add(grants.collect()) {
+            self.warn(format!("{error:#}"));
+        }
+    }
+
+    pub(super) fn give_back_grants(&mut self) {
+        if !self.spent.is_empty()
+            && let Err(error) = Grants(self.store()).add(mem::take(&mut self.spent))
+        {
+            self.warn(format!("{error:#}"));
+        }
+    }
+
+    /// Approves the open questions that pass the test. No approval lifts a denial.
+    fn approve(&mut self, by: &'static str, test: impl Fn(&Claim, &str) -> bool) {
+        let asked = self.open_findings().into_iter().filter(|f| f.verdict == Verdict::Ask);
+        let claims = asked.map(|finding| (Claim::of(finding, self.decision), &finding.subject));
+        let passed = claims.filter(|(claim, subject)| test(claim, subject));
+        let passed: Vec<_> = passed.map(|(claim, _)| claim).collect();
+        if !passed.is_empty() {
+            self.decided_by = by;
+            self.approved.extend(passed);
+        }
+    }
+
+    fn standing_grants(&self) -> anyhow::Result<Vec<Grant>> {
+        let (mut grants, workspace) = (Grants(self.store()).all()?, self.workspace());
+        grants.retain(|grant| match grant.scope {
+            _ if grant.workspace != workspace => false,
+            Scope::Once => false,
+            Scope::Run => grant.is_for(&self.position.run),
+            Scope::Project => true,
+        });
+        Ok(grants)
+    }
+
+    fn spend_once_grants(&self) -> anyhow::Result<Vec<Grant>> {
+        let open = self.open_findings().into_iter();
+        let claims: Vec<_> = open.map(|finding| Claim::of(finding, self.decision)).collect();
+        if claims.is_empty() {
+            return Ok(Vec::new());
+        }
+        // A program's shim sees one step, and the whole command is an argument of a shell above it.
+        let commands = LazyCell::new(|| {
+            let arguments = Process::lineage().flat_map(|process| process.arguments());
+            let digest =
+                |argument: Vec<u8>| state::digest(text::decode(&argument).trim().as_bytes());
+            arguments.map(digest).chain([self.command_digest()]).collect::<Vec<_>>()
+        });
+        let follows_a_hook = !self.caller.hands_over && self.position.enclosing.is_none();
+        let is_ours = |grant: &Grant, hand_over: &HandOver| {
+            // What comes in an agent's wrapper has been through its hook, whatever its text now.
+            let asked = !hand_over.unconfirmed || self.decision.unwrapped.is_some();
+            asked && grant.is_for(&self.position.run) || commands.contains(&hand_over.command)
+        };
+        let workspace = self.workspace();
+        Grants(self.store()).spend(&claims, |grant| {
+            grant.workspace == workspace
+                && grant
+                    .hand_over
+                    .as_ref()
+                    .is_none_or(|left| follows_a_hook && is_ours(grant, left))
+        })
+    }
+
+    fn is_moot(&self, question: &Question) -> bool {
+        if Halts(self.store()).find(&self.position.run).is_some() {
+            return true;
+        }
+        if let Some(breach) = &question.halt {
+            return self.limits().halted().is_none_or(|halt| halt.cap != breach.cap);
+        }
+        let grants = self.standing_grants().unwrap_or_default();
+        let is_granted = |claim| grants.iter().any(|grant| grant.named.claim.covers(claim));
+        question.points.iter().all(|point| is_granted(&point.named.claim))
+    }
+
+    fn leave_code(&mut self, question: &Question, trouble: Option<String>) -> Refused {
+        self.decided_by = "nobody";
+        let mut trouble: Vec<_> = trouble.iter().map(|text| self.describer().clean(text)).collect();
+        self.warnings.extend(trouble.clone());
+        let code = Codes(self.store()).keep(question).inspect_err(|error| {
+            trouble.push(match is_fenced(self.judge) {
+                true => {
+                    "a step inside the fence cannot be approved: run it as a command of its own"
+                        .into()
+                }
+                false => format!("it cannot be approved by code: {error:#}"),
+            });
+        });
+        Refused(refusal::unanswered(question, &trouble, code.ok().as_deref()))
+    }
+}

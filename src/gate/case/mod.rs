@@ -1,0 +1,240 @@
+//! One decision on its way through the gate.
+
+mod approval;
+mod metering;
+mod record;
+
+use std::collections::HashSet;
+use std::path::Path;
+
+use super::audit::ModelUse;
+use super::claim::Claim;
+use super::grants::Grant;
+use super::halts::Halts;
+use super::limits::Limits;
+use super::question::{Describer, Question, refusal};
+use super::run::Position;
+use super::scratch::Scratch;
+use super::store::{self, Store};
+use super::{Caller, Outcome, Pass, Safeguards, nested, opinion};
+use crate::host::places::SYSTEM_CONFIG_FOLDER;
+use crate::host::state;
+use crate::judge::Judge;
+use crate::policy::{Decision, Finding, Verdict};
+use crate::redact::Redactor;
+use crate::rules::Profile;
+use crate::text;
+
+/// Why the command does not run, for the agent.
+struct Refused(String);
+
+impl From<anyhow::Error> for Refused {
+    fn from(error: anyhow::Error) -> Self {
+        Self(refusal::failed(error))
+    }
+}
+
+pub struct Case<'a> {
+    judge: &'a Judge,
+    caller: &'a Caller,
+    safeguards: &'a dyn Safeguards,
+    decision: &'a mut Decision,
+    redactor: Redactor,
+    position: Position,
+    id: String,
+    /// A shim met a step of a command that was counted as a whole.
+    is_a_step: bool,
+    /// Whether its writes and deletes are still to be counted.
+    metered: bool,
+    /// The approval program let it through a halt.
+    excused: bool,
+    approved: HashSet<Claim>,
+    /// Once-grants, to be given back if the command does not run after all.
+    spent: Vec<Grant>,
+    decided_by: &'static str,
+    /// The halt or limit that refused it.
+    stopped_by: Option<String>,
+    model: Option<ModelUse>,
+    warnings: Vec<String>,
+}
+
+impl<'a> Case<'a> {
+    pub fn open(
+        judge: &'a Judge,
+        decision: &'a mut Decision,
+        caller: &'a Caller,
+        safeguards: &'a dyn Safeguards,
+    ) -> anyhow::Result<Self> {
+        let position = Position::find(caller.conversation.as_deref());
+        Ok(Self {
+            redactor: Redactor::new(&judge.config.redact, &judge.workspace)?,
+            // An agent's wrapper shows that the enclosing command is itself an agent.
+            is_a_step: position.is_a_step() && decision.unwrapped.is_none(),
+            judge,
+            caller,
+            safeguards,
+            decision,
+            position,
+            id: store::new_id(),
+            metered: false,
+            excused: false,
+            approved: HashSet::new(),
+            spent: Vec::new(),
+            decided_by: "policy",
+            stopped_by: None,
+            model: None,
+            warnings: caller.warnings.clone(),
+        })
+    }
+
+    pub fn settle(mut self) -> Outcome {
+        let outcome = self.decide().unwrap_or_else(|Refused(message)| {
+            self.give_back_grants();
+            Outcome::Refuse(message)
+        });
+        self.write_record(&outcome);
+        outcome
+    }
+
+    fn decide(&mut self) -> Result<Outcome, Refused> {
+        self.check_halt()?;
+        self.count_command()?;
+        Scratch { judge: self.judge, run: &self.position.run }.lift(self.decision);
+        self.check_denials()?;
+        self.use_earlier_approvals();
+        if self.consult_model() {
+            self.check_denials()?;
+            self.use_earlier_approvals();
+        }
+        self.get_approval()?;
+        self.count_changes()?;
+        if let Err(failure) = self.safeguards.save(self.decision) {
+            self.decision.findings.push(*failure);
+            self.use_earlier_approvals();
+            self.get_approval()?;
+        }
+        self.scratch().remember(self.decision);
+        Ok(self.let_through())
+    }
+
+    fn check_halt(&mut self) -> Result<(), Refused> {
+        match Halts(self.store()).find(&self.position.run) {
+            Some(halt) => Err(self.stop("halt", "run.halted".into(), refusal::halted(&halt))),
+            None => Ok(()),
+        }
+    }
+
+    fn check_denials(&self) -> Result<(), Refused> {
+        let config = &self.judge.config;
+        let holds_when_observing = |finding: &Finding| match &finding.source {
+            _ if finding.is_floor() => true,
+            Some(file) => file.starts_with(Path::new(SYSTEM_CONFIG_FOLDER)),
+            None => config.system_profile == Some(Profile::Strict),
+        };
+        let denials = self.decision.findings.iter().filter(|f| f.verdict == Verdict::Deny);
+        let denials: Vec<_> =
+            denials.filter(|f| !config.observe || holds_when_observing(f)).collect();
+        match denials.is_empty() {
+            true => Ok(()),
+            false => Err(Refused(refusal::denied(&self.describer().points(&denials, "", None)))),
+        }
+    }
+
+    /// Returns whether the model was heard. It does not see what a human has approved.
+    fn consult_model(&mut self) -> bool {
+        if !self.open_findings().iter().any(|finding| finding.for_model) {
+            return false;
+        }
+        let findings = std::mem::take(&mut self.decision.findings).into_iter();
+        let (approved, open): (Vec<_>, _) = findings.partition(|finding| self.is_approved(finding));
+        self.decision.findings = open;
+        let heard = opinion::consult(self.judge, self.decision, Some(&self.position.run.name));
+        self.decision.findings.extend(approved);
+        heard.map(|consultation| self.count_model(&consultation)).is_some()
+    }
+
+    fn let_through(&mut self) -> Outcome {
+        let open = self.open_findings();
+        if !open.is_empty() && !self.judge.config.observe {
+            let question = self.question(&open);
+            self.limits().forget(&question.notes);
+            self.decided_by = "agent";
+            self.hand_over(true);
+            return Outcome::Ask(refusal::native_question(&question));
+        }
+        let mut below = self.position.clone();
+        if !open.is_empty() {
+            self.decided_by = "observe";
+        } else if self.caller.hands_over {
+            self.hand_over(false);
+        } else if !self.decision.findings.is_empty() {
+            // Without it a nested guard asks again, and the log has warned of the cause.
+            below.approved.extend(nested::file_approval(self.store(), self.decision));
+            below.approved.dedup();
+        }
+        below.enclosing = Some(self.id.clone());
+        below.run.depth = below.run.depth.saturating_add((!self.is_a_step).into());
+        Outcome::Pass(Pass { id: self.id.clone(), variables: vec![below.into_variable()] })
+    }
+
+    fn question(&self, findings: &[&Finding]) -> Question {
+        let describer = self.describer();
+        let command = describer.clean(self.decision.command());
+        Question {
+            id: self.id.clone(),
+            run: self.position.run.clone(),
+            workspace: self.workspace(),
+            directory: describer.clean(&text::from_os(&self.decision.cwd)),
+            points: describer.points(findings, &command, Some(self.safeguards)),
+            command,
+            halt: None,
+            context: self.caller.context.as_ref().map(|context| describer.clean_json(context)),
+            notes: self.limits().notes(),
+        }
+    }
+
+    fn stop(&mut self, decided_by: &'static str, rule: String, message: String) -> Refused {
+        (self.decided_by, self.stopped_by) = (decided_by, Some(rule));
+        Refused(message)
+    }
+
+    fn warn(&mut self, warning: String) {
+        if !super::is_fenced(self.judge) && !self.warnings.contains(&warning) {
+            store::warn(&warning);
+            self.warnings.push(warning);
+        }
+    }
+
+    fn is_approved(&self, finding: &Finding) -> bool {
+        !self.approved.is_empty() && self.approved.contains(&Claim::of(finding, self.decision))
+    }
+
+    fn open_findings(&self) -> Vec<&Finding> {
+        self.decision.findings.iter().filter(|finding| !self.is_approved(finding)).collect()
+    }
+
+    fn workspace(&self) -> String {
+        text::from_os(self.judge.workspace.root.as_ref().unwrap_or(&self.decision.cwd))
+    }
+
+    /// The same for a hook and for the shell that gets its command.
+    fn command_digest(&self) -> String {
+        state::digest(self.decision.command().trim().as_bytes())
+    }
+
+    fn describer(&self) -> Describer<'_> {
+        Describer { decision: self.decision, redactor: &self.redactor }
+    }
+
+    fn scratch(&self) -> Scratch<'_> {
+        Scratch { judge: self.judge, run: &self.position.run }
+    }
+
+    fn limits(&self) -> Limits<'_> {
+        Limits::new(self.judge, &self.position.run)
+    }
+
+    fn store(&self) -> Store<'a> {
+        Store(&self.judge.places.state)
+    }
+}

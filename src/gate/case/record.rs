@@ -1,0 +1,64 @@
+//! A case as the audit log keeps it.
+
+use super::Case;
+use crate::gate::Outcome;
+use crate::gate::audit::{self, LoggedFinding, Record};
+use crate::gate::question::clipped;
+use crate::policy::Verdict;
+use crate::text;
+
+const MOST_COMMAND: usize = 32 * 1024;
+const MOST_TEXT: usize = 1000;
+const MOST_FINDINGS: usize = 20;
+
+impl Case<'_> {
+    pub(super) fn write_record(&mut self, outcome: &Outcome) {
+        let model = self.model.take();
+        let findings = &self.decision.findings;
+        // The finding that decided is the strictest of those that no approval covers.
+        let deciding = self.open_findings().first().copied().or(findings.first());
+        let logged = findings.iter().take(MOST_FINDINGS).map(|finding| LoggedFinding {
+            rule: finding.rule.clone(),
+            reason: self.for_the_log(&finding.reason),
+        });
+        let lifted_by = || self.decision.lifted.first().map(|(_, rule)| rule);
+        let rule = self.stopped_by.as_ref().or(deciding.map(|f| &f.rule)).or_else(lifted_by);
+        let outcome = match outcome {
+            Outcome::Pass(_) => "passed",
+            Outcome::Ask(_) => "left to the agent",
+            Outcome::Refuse(_) => "refused",
+        };
+        let verdict =
+            if self.stopped_by.is_some() { Verdict::Deny } else { self.decision.verdict() };
+        Record {
+            id: self.id.clone(),
+            verdict: Some(verdict),
+            rule: rule.cloned(),
+            outcome: Some(outcome.into()),
+            decided_by: Some(self.decided_by.into()),
+            decision: self.position.enclosing.clone(),
+            findings: logged.collect(),
+            model,
+            warnings: self.warnings.iter().map(|warning| self.for_the_log(warning)).collect(),
+            ..self.record(audit::DECISION)
+        }
+        .write(self.judge);
+    }
+
+    /// A record about this case's command.
+    pub(super) fn record(&self, event: &str) -> Record {
+        let command = self.redactor.redact(self.decision.command());
+        Record {
+            directory: Some(self.for_the_log(&text::from_os(&self.decision.cwd))),
+            command: Some(text::readable(&clipped(&command.text, MOST_COMMAND))),
+            redactions: command.count,
+            duration_ms: audit::milliseconds(self.caller.started.elapsed()),
+            decision: Some(self.id.clone()),
+            ..Record::new(event, &self.position.run)
+        }
+    }
+
+    fn for_the_log(&self, text: &str) -> String {
+        text::readable(&clipped(&self.redactor.redact(text).text, MOST_TEXT))
+    }
+}

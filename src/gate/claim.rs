@@ -1,0 +1,58 @@
+//! What an approval covers.
+
+use std::fmt;
+
+use serde::{Deserialize, Serialize};
+
+use crate::effects::EffectKind;
+use crate::host::state;
+use crate::policy::{Decision, Finding};
+use crate::text;
+
+/// A rule and a resolved subject, whatever text led to them.
+#[derive(Clone, Debug, Deserialize, Eq, Hash, PartialEq, Serialize)]
+pub struct Claim {
+    pub rule: String,
+    /// Of the subject, which may hold a secret.
+    pub digest: String,
+    /// Leave to write a path is no leave to delete it.
+    pub deletes: bool,
+}
+
+impl Claim {
+    pub fn of(finding: &Finding, decision: &Decision) -> Self {
+        Self {
+            rule: finding.rule.clone(),
+            digest: state::digest(finding.subject.as_bytes()),
+            deletes: matches!(effect_of(finding, decision), Some(EffectKind::Delete(..))),
+        }
+    }
+
+    pub fn covers(&self, other: &Self) -> bool {
+        self.digest == other.digest && self.is_as_grave_as(other)
+    }
+
+    pub fn is_as_grave_as(&self, other: &Self) -> bool {
+        self.rule == other.rule && (self.deletes || !other.deletes)
+    }
+}
+
+/// A claim as people see it.
+#[derive(Clone, Debug, Deserialize, Serialize)]
+pub struct NamedClaim {
+    #[serde(flatten)]
+    pub claim: Claim,
+    /// Redacted.
+    pub subject: String,
+}
+
+impl fmt::Display for NamedClaim {
+    fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
+        let verb = if self.claim.deletes { "delete " } else { "" };
+        f.write_str(&text::printable(&format!("{verb}{} [{}]", self.subject, self.claim.rule)))
+    }
+}
+
+pub fn effect_of<'a>(finding: &Finding, decision: &'a Decision) -> Option<&'a EffectKind> {
+    Some(&decision.analysis.effects.get(finding.effect?)?.kind)
+}

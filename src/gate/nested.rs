@@ -1,0 +1,89 @@
+//! Lets an approval cover the guards that run below the approved command.
+//!
+//! The approval is filed under the command's process, which `exec` keeps. A guard honours it only
+//! if it descends from that process, so a copied variable proves nothing.
+
+use std::path::PathBuf;
+use std::sync::atomic::{AtomicBool, Ordering};
+
+use anyhow::Result;
+use serde::{Deserialize, Serialize};
+
+use super::claim::{Claim, effect_of};
+use super::run::Position;
+use super::store::{self, Shelf, Store};
+use crate::effects::EffectKind;
+use crate::host::ancestry::{self, Process};
+use crate::host::state;
+use crate::policy::{Decision, Finding};
+use crate::text;
+
+/// A guard that feeds a shell many commands must not cover the next with the last one's approval.
+static FILED_BY_US: AtomicBool = AtomicBool::new(false);
+
+#[derive(Default, Deserialize, Serialize)]
+struct Approved {
+    process: u32,
+    namespace: Option<String>,
+    covers: Vec<Cover>,
+}
+
+#[derive(Deserialize, PartialEq, Serialize)]
+pub struct Cover {
+    claim: Claim,
+    /// The length and digest of a start that covers all that follows it: a folder, or the known
+    /// part of a command. The guard below sees the single files, and the real arguments.
+    stem: Option<(usize, String)>,
+}
+
+impl Cover {
+    fn of(finding: &Finding, decision: &Decision) -> Self {
+        use EffectKind::{Delete, Read, Write};
+
+        let on_a_path =
+            matches!(effect_of(finding, decision), Some(Read(..) | Write(..) | Delete(..)));
+        let stem = match finding.subject.split_once(text::is_hole) {
+            Some((known, _)) => Some(known.to_owned()),
+            None => on_a_path.then(|| format!("{}/", finding.subject)),
+        };
+        let stem = stem.map(|stem| (stem.len(), state::digest(stem.as_bytes())));
+        Self { claim: Claim::of(finding, decision), stem }
+    }
+
+    pub fn covers(&self, claim: &Claim, subject: &str) -> bool {
+        let starts_so = |(length, digest): &(usize, String)| {
+            subject.as_bytes().get(..*length).is_some_and(|start| state::digest(start) == *digest)
+        };
+        self.claim.covers(claim)
+            || self.claim.is_as_grave_as(claim) && self.stem.as_ref().is_some_and(starts_so)
+    }
+}
+
+/// Files the decision's findings as approved for this process, and returns its name.
+pub fn file_approval(store: Store, decision: &Decision) -> Result<String> {
+    let this = Process::this();
+    FILED_BY_US.store(true, Ordering::Relaxed);
+    let file = file_of(store, &this.name());
+    let mut covers = store::read::<Approved>(&file)?.unwrap_or_default().covers;
+    covers.extend(decision.findings.iter().map(|finding| Cover::of(finding, decision)));
+    covers.dedup();
+    store.write(&file, &Approved { process: this.id, namespace: ancestry::namespace(), covers })?;
+    Ok(this.name())
+}
+
+/// What the commands around us were approved for.
+pub fn inherited(store: Store, position: &Position) -> Vec<Cover> {
+    let read = |name: &str| store::read::<Approved>(&file_of(store, name)).ok().flatten();
+    let above = Process::lineage().skip(FILED_BY_US.load(Ordering::Relaxed).into());
+    let mut approvals: Vec<_> = above.filter_map(|process| read(&process.name())).collect();
+    // A background job outlives its command but stays in its group, and a sandbox hides ancestors.
+    let named = position.approved.iter().filter(|name| !name.contains('/'));
+    approvals.extend(named.filter_map(|name| read(name)).filter(|approved| {
+        approved.process == ancestry::group() || approved.namespace != ancestry::namespace()
+    }));
+    approvals.into_iter().flat_map(|approved| approved.covers).collect()
+}
+
+fn file_of(store: Store, process: &str) -> PathBuf {
+    store.file(Shelf::APPROVED, &format!("{process}.json"))
+}

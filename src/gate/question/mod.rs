@@ -1,0 +1,227 @@
+//! A question for the human, and its answer.
+
+mod layout;
+pub mod refusal;
+mod screen;
+
+use std::collections::HashSet;
+use std::ops::Range;
+use std::time::{Duration, Instant};
+
+use serde::{Deserialize, Serialize};
+use serde_json::Value;
+
+pub use layout::{clipped, wrapped};
+pub use screen::Screen;
+
+use super::Safeguards;
+use super::claim::{Claim, NamedClaim, effect_of};
+use super::grants::Scope;
+use super::limits::Breach;
+use super::run::Run;
+use crate::effects::EffectKind;
+use crate::host::state;
+use crate::policy::{Decision, Finding, Span};
+use crate::redact::Redactor;
+use crate::text;
+
+/// Counting what would be lost takes a while for each finding.
+const TIME_FOR_NOTES: Duration = Duration::from_millis(500);
+
+/// All its text is redacted, but for `workspace`.
+#[derive(Clone, Debug, Deserialize, Serialize)]
+pub struct Question {
+    /// The id of the decision.
+    pub id: String,
+    pub run: Run,
+    /// What a grant is bound to.
+    pub workspace: String,
+    pub directory: String,
+    pub command: String,
+    pub points: Vec<Point>,
+    /// The limit that halts the run. If there is one, the question is about that alone.
+    pub halt: Option<Breach>,
+    pub context: Option<Value>,
+    /// From `guard-exec record`.
+    pub notes: Vec<String>,
+}
+
+/// A finding, for people.
+#[derive(Clone, Debug, Deserialize, Serialize)]
+pub struct Point {
+    #[serde(flatten)]
+    pub named: NamedClaim,
+    pub severity: Severity,
+    pub reason: String,
+    pub instead: Option<String>,
+    /// The simple command that it is about.
+    pub part: String,
+    /// Its file and line, if it stands in a file that the command runs.
+    pub place: Option<String>,
+    /// The offending part of `Question::command`.
+    pub mark: Option<Range<usize>>,
+    pub notes: Vec<String>,
+}
+
+#[derive(Clone, Copy, Debug, Deserialize, Eq, Ord, PartialEq, PartialOrd, Serialize)]
+#[serde(rename_all = "lowercase")]
+pub enum Severity {
+    Low,
+    Medium,
+    High,
+    Critical,
+}
+
+#[derive(Clone, Debug, Deserialize, PartialEq, Serialize)]
+#[serde(rename_all = "kebab-case")]
+pub enum Answer {
+    Allow(Scope),
+    /// With a reason for the agent.
+    Deny(Option<String>),
+    /// By this amount, or else by the configured cap.
+    TopUp(Option<f64>),
+    Terminate,
+}
+
+impl Answer {
+    pub fn name(&self) -> &'static str {
+        match self {
+            Self::Allow(Scope::Once) => "allowed once",
+            Self::Allow(Scope::Run) => "allowed for the run",
+            Self::Allow(Scope::Project) => "allowed for the project",
+            Self::Deny(_) => "refused",
+            Self::TopUp(_) => "topped up",
+            Self::Terminate => "ended the run",
+        }
+    }
+}
+
+impl Question {
+    pub fn severity(&self) -> Severity {
+        self.points.iter().map(|point| point.severity).max().unwrap_or(Severity::Critical)
+    }
+
+    /// For `guard-exec approve`. A retry gets the same one.
+    pub fn code(&self) -> String {
+        let about = match &self.halt {
+            Some(halt) => format!("{}\0{}\0{}", self.run.root(), halt.limit, halt.cap),
+            None => {
+                let claims = self.points.iter().map(|point| format!("{:?}", point.named.claim));
+                format!("{}\0{}\0{}", self.run.name, self.workspace, claims.collect::<String>())
+            }
+        };
+        state::digest(about.as_bytes())[..8].to_owned()
+    }
+
+    /// The rule to log it under.
+    pub fn rule(&self) -> Option<String> {
+        let first = self.points.first().map(|point| point.named.claim.rule.clone());
+        first.or_else(|| self.halt.as_ref().map(|halt| format!("limit.{}", halt.limit)))
+    }
+}
+
+/// Turns findings into points.
+pub struct Describer<'a> {
+    pub decision: &'a Decision,
+    pub redactor: &'a Redactor,
+}
+
+impl Describer<'_> {
+    pub fn clean(&self, text: &str) -> String {
+        self.redactor.redact(text).text
+    }
+
+    /// One point for each claim. `command` is the redacted command.
+    pub fn points(
+        &self,
+        findings: &[&Finding],
+        command: &str,
+        safeguards: Option<&dyn Safeguards>,
+    ) -> Vec<Point> {
+        let (started, mut seen) = (Instant::now(), HashSet::new());
+        let mut points = Vec::new();
+        for finding in findings {
+            let named = self.named(finding);
+            if !seen.insert(named.claim.clone()) {
+                continue;
+            }
+            let in_time = started.elapsed() < TIME_FOR_NOTES;
+            let notes = safeguards.filter(|_| in_time).map(|s| s.notes(self.decision, finding));
+            let span = finding.origin.file.as_ref().map(|_| Span::of(finding, ""));
+            let place = span.and_then(|span| Some(format!("{}:{}", span.file?, span.line)));
+            points.push(Point {
+                named,
+                severity: self.severity(finding),
+                reason: self.clean(&finding.reason),
+                instead: finding.instead.as_deref().map(|instead| self.clean(instead)),
+                part: if in_time { self.part(finding) } else { String::new() },
+                place: place.map(|place| self.clean(&place)),
+                mark: in_time.then(|| self.mark(finding, command)).flatten(),
+                notes: notes.iter().flatten().map(|note| self.clean(note)).collect(),
+            });
+        }
+        points
+    }
+
+    pub fn named(&self, finding: &Finding) -> NamedClaim {
+        NamedClaim {
+            claim: Claim::of(finding, self.decision),
+            subject: self.clean(&finding.subject),
+        }
+    }
+
+    /// Redacts every key and string in a caller's context.
+    pub fn clean_json(&self, value: &Value) -> Value {
+        match value {
+            Value::String(text) => text::readable(&self.clean(text)).into(),
+            Value::Array(items) => items.iter().map(|item| self.clean_json(item)).collect(),
+            Value::Object(fields) => fields
+                .iter()
+                .map(|(key, value)| (self.clean(key), self.clean_field(key, value)))
+                .collect(),
+            other => other.clone(),
+        }
+    }
+
+    /// A value may look harmless and be a secret by its key.
+    fn clean_field(&self, key: &str, value: &Value) -> Value {
+        let cleaned = self.clean_json(value);
+        let pair = self.clean(&format!("{{{}: {cleaned}}}", Value::from(key)));
+        let reread = serde_json::from_str::<serde_json::Map<_, _>>(&pair).ok();
+        reread.and_then(|pair| pair.into_values().next()).unwrap_or_else(|| "[REDACTED]".into())
+    }
+
+    fn spanned(&self, finding: &Finding) -> &str {
+        self.decision.text.get(finding.origin.span.clone()).unwrap_or_default()
+    }
+
+    fn part(&self, finding: &Finding) -> String {
+        let excerpt = Some(&*finding.origin.excerpt).filter(|excerpt| !excerpt.is_empty());
+        clipped(&self.clean(excerpt.unwrap_or_else(|| self.spanned(finding))), 300)
+    }
+
+    /// Spans point into the wrapper and ignore redaction, so they may have to be found again.
+    fn mark(&self, finding: &Finding, command: &str) -> Option<Range<usize>> {
+        if command == self.decision.text {
+            return Some(finding.origin.span.clone()).filter(|span| !span.is_empty());
+        }
+        let find = |part: &str, from: usize| {
+            let part = Some(self.clean(part)).filter(|part| !part.is_empty())?;
+            let start = from + command.get(from..)?.find(&part)?;
+            Some(start..start + part.len())
+        };
+        let whole = find(&finding.origin.excerpt, 0);
+        find(self.spanned(finding), whole.as_ref().map_or(0, |whole| whole.start)).or(whole)
+    }
+
+    fn severity(&self, finding: &Finding) -> Severity {
+        match (finding.rule.as_str(), effect_of(finding, self.decision)) {
+            ("program.unfamiliar" | "path.read-outside" | "path.temp-delete", _) => Severity::Low,
+            (rule, _) if rule.starts_with("secret.") => Severity::High,
+            (_, Some(EffectKind::Write(..) | EffectKind::Connect(_) | EffectKind::Unknown(_))) => {
+                Severity::Medium
+            }
+            _ => Severity::High,
+        }
+    }
+}

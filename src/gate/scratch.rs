@@ -1,0 +1,156 @@
+//! Remembers what a run makes in temp folders, so that it may delete that unasked.
+//!
+//! A command is judged before it runs, so an entry is only an intention. It counts for a path that
+//! was born soon afterwards.
+
+use std::collections::BTreeMap;
+use std::fs;
+use std::path::{Path, PathBuf};
+
+use serde::{Deserialize, Serialize};
+
+use super::run::Run;
+use super::store::{self, Shelf, Store};
+use crate::effects::{EffectKind, Extent, Target};
+use crate::host::journal::Journal;
+use crate::judge::Judge;
+use crate::policy::{Decision, Finding, Verdict};
+use crate::syntax::pattern;
+use crate::text;
+
+const RULE: &str = "path.temp-delete";
+const LIFTED_BY: &str = "run.made-it";
+
+/// The clock that stamps files lags by up to a tick.
+const CLOCK_TICK_MS: u64 = 10;
+const KNOWN_NAME_WINDOW_MS: u64 = 60 * 60 * 1000;
+/// Short, since other programs make names of the same shape.
+const RANDOM_NAME_WINDOW_MS: u64 = 30 * 1000;
+
+#[derive(Deserialize, Serialize)]
+struct Entry {
+    version: u32,
+    /// A later entry with the same id replaces this one.
+    id: String,
+    time: u64,
+    path: String,
+    /// One new name like this in the folder `path`, as `mktemp` makes.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    glob: Option<String>,
+}
+
+pub struct Scratch<'a> {
+    pub judge: &'a Judge,
+    pub run: &'a Run,
+}
+
+impl Scratch<'_> {
+    /// Notes the new paths that the command will write. A failure only costs a question later.
+    pub fn remember(&self, decision: &Decision) {
+        let root = self.judge.workspace.root.as_deref();
+        let targets = decision.analysis.effects.iter().filter_map(|effect| match &effect.kind {
+            EffectKind::Write(target, _) if target.path != Path::new("/dev/null") => Some(target),
+            _ => None,
+        });
+        let mut temp_folders = None;
+        let mut entries: Vec<Entry> = Vec::new();
+        for target in targets.filter(|t| root.is_none_or(|root| !t.path.starts_with(root))) {
+            let folders = temp_folders.get_or_insert_with(|| self.judge.places.temp_folders());
+            let new = folders.iter().find_map(|folder| Entry::of(target, folder));
+            let repeated =
+                |new: &Entry| new.glob.is_none() && entries.iter().any(|e| e.path == new.path);
+            entries.extend(new.filter(|new| !repeated(new)));
+        }
+        self.append(&entries);
+    }
+
+    /// Lifts the findings about deleting what the run made.
+    pub fn lift(&self, decision: &mut Decision) {
+        let liftable = |finding: &Finding| finding.rule == RULE && finding.verdict == Verdict::Ask;
+        if !decision.findings.iter().any(liftable) {
+            return;
+        }
+        let entries = self.entries();
+        let made = |finding: &mut Finding| {
+            liftable(finding) && entries.iter().any(|entry| entry.holds(&finding.subject))
+        };
+        let lifted = decision.findings.extract_if(.., made);
+        decision.lifted.extend(lifted.map(|finding| (finding, LIFTED_BY.to_owned())));
+    }
+
+    /// The entries whose names are known. Each `mktemp` gets the first name born after it, for good.
+    fn entries(&self) -> Vec<Entry> {
+        let text: String = self.journal().files().flat_map(fs::read_to_string).collect();
+        let read = text.lines().filter_map(|line| serde_json::from_str::<Entry>(line).ok());
+        let latest: BTreeMap<_, _> = read.map(|entry| (entry.id.clone(), entry)).collect();
+        let (mut known, mut open): (Vec<_>, Vec<_>) =
+            latest.into_values().partition(|entry| entry.glob.is_none());
+        open.sort_by_key(|entry| entry.time);
+        let (already_known, mut listings) = (known.len(), BTreeMap::new());
+        for entry in open {
+            let listing = listings.entry((entry.path.clone(), entry.glob.clone()));
+            let births = listing.or_insert_with(|| entry.candidates()).iter();
+            let mut in_time = births.filter(|(born, _)| entry.fits(*born, RANDOM_NAME_WINDOW_MS));
+            if let Some((_, path)) = in_time.find(|(_, path)| known.iter().all(|k| k.path != *path))
+            {
+                known.push(Entry { path: path.clone(), glob: None, ..entry });
+            }
+        }
+        self.append(&known[already_known..]);
+        known
+    }
+
+    fn append(&self, entries: &[Entry]) {
+        let lines: Vec<_> = entries.iter().flat_map(serde_json::to_vec).collect();
+        if !lines.is_empty() && self.journal().append(lines.join(&b'\n')).is_ok_and(|new| new) {
+            Store(&self.judge.places.state).tidy();
+        }
+    }
+
+    fn journal(&self) -> Journal {
+        let file = Store(&self.judge.places.state).run_file(Shelf::RUNS, self.run.root(), "made");
+        Journal { file, max_bytes: 256 * 1024, keep: 1 }
+    }
+}
+
+impl Entry {
+    fn of(target: &Target, temp_folder: &Path) -> Option<Self> {
+        target.path.strip_prefix(temp_folder).ok()?;
+        let below = target.path.ancestors().take_while(|path| *path != temp_folder);
+        let missing = below.take_while(|path| path.symlink_metadata().is_err()).last();
+        let (path, glob) = match (missing, &target.extent) {
+            (Some(path), _) => (path, None),
+            (None, Extent::Some(Some(glob))) => (&*target.path, Some(glob.clone())),
+            (None, _) => return None,
+        };
+        let (id, path) = (store::new_id(), text::from_os(path));
+        Some(Self { version: store::VERSION, id, time: store::now(), path, glob })
+    }
+
+    /// The paths that match the glob, in the order of their birth.
+    fn candidates(&self) -> Vec<(u64, String)> {
+        let glob = self.glob.as_deref().unwrap_or_default();
+        let found = fs::read_dir(text::to_path(&self.path)).into_iter().flatten().flatten();
+        let matching =
+            found.filter(|found| pattern::matches(glob, &text::from_os(found.file_name())));
+        let dated = |path: PathBuf| Some((birth(&path)?, text::from_os(path)));
+        let mut births: Vec<_> = matching.filter_map(|found| dated(found.path())).collect();
+        births.sort();
+        births
+    }
+
+    fn holds(&self, subject: &str) -> bool {
+        let path = text::to_path(&self.path);
+        text::to_path(subject).starts_with(&path)
+            && birth(&path).is_none_or(|born| self.fits(born, KNOWN_NAME_WINDOW_MS))
+    }
+
+    fn fits(&self, born: u64, window: u64) -> bool {
+        (self.time.saturating_sub(CLOCK_TICK_MS)..self.time.saturating_add(window)).contains(&born)
+    }
+}
+
+/// `None` if the path is gone, or its file system does not tell.
+fn birth(path: &Path) -> Option<u64> {
+    path.symlink_metadata().ok()?.created().ok().map(store::millis)
+}

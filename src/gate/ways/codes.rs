@@ -1,0 +1,43 @@
+//! Questions that nobody could answer at the time, kept for `guard-exec approve CODE`.
+
+use std::fs;
+use std::path::{Path, PathBuf};
+
+use anyhow::Result;
+
+use crate::gate::question::Question;
+use crate::gate::store::{self, DAY, Shelf, Store};
+
+pub struct Codes<'a>(pub Store<'a>);
+
+impl Codes<'_> {
+    /// Returns the question's code.
+    pub fn keep(&self, question: &Question) -> Result<String> {
+        let code = question.code();
+        self.0.write(&self.file(&code), question)?;
+        Ok(code)
+    }
+
+    pub fn find(&self, code: &str) -> Result<Option<Question>> {
+        let is_a_code = code.bytes().all(|byte| byte.is_ascii_hexdigit());
+        if is_a_code { read_fresh(&self.file(&code.to_ascii_lowercase())) } else { Ok(None) }
+    }
+
+    /// The oldest first.
+    pub fn all(&self) -> Vec<Question> {
+        self.0.list(Shelf::CODES).iter().filter_map(|file| read_fresh(file).ok()?).collect()
+    }
+
+    /// Whether it was still open. Of two who answer at once, only one is told so.
+    pub fn close(&self, question: &Question) -> bool {
+        fs::remove_file(self.file(&question.code())).is_ok()
+    }
+
+    fn file(&self, code: &str) -> PathBuf {
+        self.0.file(Shelf::CODES, &format!("{code}.json"))
+    }
+}
+
+fn read_fresh(file: &Path) -> Result<Option<Question>> {
+    if store::age(file) > Some(DAY) { Ok(None) } else { store::read(file) }
+}

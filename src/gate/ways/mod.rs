@@ -1,0 +1,138 @@
+//! The ways to reach the human, and what an answer sets off.
+
+pub mod codes;
+mod program;
+pub mod prompt;
+pub mod watch;
+
+use std::time::{Duration, Instant};
+
+use anyhow::Result;
+
+use super::Caller;
+use super::audit::{self, Record};
+use super::grants::{Grant, Grants, Scope};
+use super::halts::{Halt, Halts};
+use super::limits::Limits;
+use super::question::{Answer, Question, clipped};
+use super::run::{Position, Run};
+use super::store::Store;
+use crate::judge::Judge;
+use crate::text;
+
+/// Who gave an answer.
+#[derive(Clone, Copy, Eq, PartialEq)]
+pub enum Way {
+    Program,
+    Watcher,
+    Terminal,
+    Code,
+}
+
+impl Way {
+    pub fn name(self) -> &'static str {
+        match self {
+            Self::Program => "program",
+            Self::Watcher => "watcher",
+            Self::Terminal => "terminal",
+            Self::Code => "code",
+        }
+    }
+}
+
+pub enum Reply {
+    Answered(Answer, Way),
+    /// The answer to another question settled this one meanwhile.
+    Moot,
+    /// With the reason, if someone was asked.
+    Unanswered(Option<String>),
+}
+
+/// How long to wait for an answer.
+pub struct Wait<'a> {
+    started: Instant,
+    timeout: Duration,
+    is_moot: &'a dyn Fn() -> bool,
+}
+
+impl Wait<'_> {
+    fn left(&self) -> Duration {
+        self.timeout.saturating_sub(self.started.elapsed())
+    }
+
+    /// The reply, if there is no reason to wait any longer.
+    fn end(&self) -> Option<Reply> {
+        if self.left().is_zero() {
+            let trouble = format!("nobody answered within {} s", self.timeout.as_secs());
+            return Some(Reply::Unanswered(Some(trouble)));
+        }
+        (self.is_moot)().then_some(Reply::Moot)
+    }
+}
+
+/// Asks by the first way that is there.
+pub fn ask(
+    judge: &Judge,
+    caller: &Caller,
+    position: &Position,
+    question: &Question,
+    is_moot: &dyn Fn() -> bool,
+) -> Reply {
+    let settings = &judge.config.approval;
+    let patience =
+        caller.patience.map(|patience| patience.saturating_sub(caller.started.elapsed()));
+    let timeout = settings.timeout().min(patience.unwrap_or(Duration::MAX));
+    let wait = Wait { started: Instant::now(), timeout, is_moot };
+    if position.asking {
+        return Reply::Unanswered(Some("the approval program itself ran this command".into()));
+    }
+    if let Some(program) = settings.program(&judge.places) {
+        return match program::ask(judge, &program, position, question, wait.left()) {
+            Ok(answer) => Reply::Answered(answer, Way::Program),
+            Err(error) => Reply::Unanswered(Some(format!("the approval program {error:#}"))),
+        };
+    }
+    let is_hook = caller.hands_over || caller.conversation.is_some();
+    watch::ask(Store(&judge.places.state), question, &wait)
+        .or_else(|| settings.terminal.then(|| prompt::ask(question, is_hook, &wait)).flatten())
+        .unwrap_or(Reply::Unanswered(None))
+}
+
+/// Logs an answer, and stores what outlasts the question.
+pub fn carry_out(
+    judge: &Judge,
+    question: &Question,
+    answer: &Answer,
+    way: Way,
+    took: Duration,
+) -> Result<()> {
+    let store = Store(&judge.places.state);
+    let limits = Limits::new(judge, &question.run);
+    let about = |event, run| Record {
+        directory: Some(text::readable(&question.directory)),
+        command: Some(text::readable(&clipped(&question.command, 1000))),
+        rule: question.rule(),
+        decided_by: Some(way.name().into()),
+        decision: Some(question.id.clone()),
+        ..Record::new(event, run)
+    };
+    let (outcome, duration_ms) = (Some(answer.name().into()), audit::milliseconds(took));
+    Record { outcome, duration_ms, ..about(audit::APPROVAL, &question.run) }.write(judge);
+    limits.forget(&question.notes);
+    match (answer, &question.halt) {
+        // A command that is waiting needs no grant to run once.
+        (Answer::Allow(scope), None) if *scope != Scope::Once || way == Way::Code => {
+            let grant = |named| Grant::new(*scope, named, &question.workspace, &question.run);
+            Grants(store).add(question.points.iter().map(|p| grant(p.named.clone())).collect())
+        }
+        (Answer::TopUp(amount), Some(breach)) => limits.top_up(breach, *amount),
+        (Answer::Terminate, halt) => {
+            // Limits are the whole family's.
+            let root = Run::named(question.run.root());
+            let run = if halt.is_some() { &root } else { &question.run };
+            about(audit::HALT, run).write(judge);
+            Halts(store).add(&Halt { run: run.name.clone(), reason: None })
+        }
+        _ => Ok(()),
+    }
+}
