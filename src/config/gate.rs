@@ -89,30 +89,6 @@ pub struct LimitSettings {
     pub halt_before_overspend: bool,
 }
 
-impl LimitSettings {
-    /// Takes from `other` only what is stricter.
-    pub fn tighten(&mut self, other: &Self) {
-        fn lower<T: Copy + PartialOrd>(own: &mut Option<T>, other: Option<T>) {
-            if other.is_some() && (own.is_none() || other < *own) {
-                *own = other;
-            }
-        }
-        lower(&mut self.max_commands, other.max_commands);
-        lower(&mut self.max_commands_per_minute, other.max_commands_per_minute);
-        lower(&mut self.max_depth, other.max_depth);
-        lower(&mut self.max_child_runs, other.max_child_runs);
-        lower(&mut self.max_child_runs_per_minute, other.max_child_runs_per_minute);
-        lower(&mut self.max_cost, other.max_cost);
-        lower(&mut self.max_tokens, other.max_tokens);
-        lower(&mut self.warn_ratio, other.warn_ratio);
-        for (name, cap) in &other.counters {
-            let own = self.counters.entry(name.clone()).or_insert(*cap);
-            *own = (*own).min(*cap);
-        }
-        self.halt_before_overspend |= other.halt_before_overspend;
-    }
-}
-
 fn cost<'de, D: Deserializer<'de>>(deserializer: D) -> Result<Option<f64>, D::Error> {
     number_up_to(f64::MAX, "a cost of 0 or more", deserializer)
 }

@@ -94,6 +94,7 @@ pub fn settle(
     caller: &Caller,
     safeguards: &dyn Safeguards,
 ) -> Outcome {
+    judge.config.save_cache();
     match Case::open(judge, decision, caller, safeguards) {
         Ok(case) => case.settle(),
         Err(error) => Outcome::Refuse(refusal::failed(error)),

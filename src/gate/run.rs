@@ -45,7 +45,7 @@ impl Run {
 #[derive(Clone, Debug, Default, Deserialize, Serialize)]
 #[serde(default)]
 pub struct Position {
-    version: u32,
+    pub(super) version: u32,
     pub run: Run,
     /// The id of the decision that let the enclosing command through.
     #[serde(skip_serializing_if = "Option::is_none")]

@@ -42,7 +42,7 @@ impl Case<'_> {
     pub(super) fn count_model(&mut self, consultation: &Consultation) {
         self.decided_by = "model";
         self.model = Some(ModelUse {
-            answer: "".to_owned(),
+            answer: consultation.answer.to_owned(),
             duration_ms: audit::milliseconds(consultation.duration),
             tokens: consultation.tokens,
             remembered: consultation.remembered,
