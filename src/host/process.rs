@@ -58,12 +58,13 @@ impl Exec {
                 None => command.env_remove(name),
             };
         }
-        if is_ignored(libc::SIGPIPE) {
-            let ignore_again = || {
-                set_handler(libc::SIGPIPE, libc::SIG_IGN);
+        // `Command` resets the first, and a parent that waits must reset the second.
+        for signal in [libc::SIGPIPE, libc::SIGCHLD].into_iter().filter(|&s| is_ignored(s)) {
+            let ignore_again = move || {
+                set_handler(signal, libc::SIG_IGN);
                 Ok(())
             };
-            // SAFETY: the closure only calls `signal`, which is safe after a fork.
+            // SAFETY: the closure only calls `sigaction`, which is safe after a fork.
             unsafe { command.pre_exec(ignore_again) };
         }
         command
