@@ -1,5 +1,16 @@
-//! Finds the shell commands in a repository's files.
+//! Finds the shell commands in a repository's files, and judges them.
 
+mod dockerfile;
+mod kind;
+mod makefile;
+mod package;
+mod scanner;
+mod silence;
+mod snippet;
 mod source;
+mod walk;
+mod workflow;
+mod yaml;
 
+pub use scanner::{Checked, Failure, Located, Scanner};
 pub use source::{Excerpt, Source};

@@ -68,6 +68,23 @@ impl Source {
         self.text[self.lines.get(index)?.in_text..].split('\n').next()
     }
 
+    /// The offset in `text` of a byte of the file.
+    pub fn offset_of(&self, byte: usize) -> usize {
+        let index = self.lines.partition_point(|line| line.in_file <= byte).saturating_sub(1);
+        let LineStart { in_text, in_file } = self.lines[index];
+        in_text + self.fitting(self.line(index).unwrap_or_default(), byte.saturating_sub(in_file))
+    }
+
+    /// The length of the start of `part` that takes at most `bytes` of the file.
+    fn fitting(&self, part: &str, bytes: usize) -> usize {
+        let mut width = 0;
+        let beyond = part.char_indices().find(|(_, c)| {
+            width += self.width(c.encode_utf8(&mut [0; 4]));
+            width > bytes
+        });
+        beyond.map_or(part.len(), |(at, _)| at)
+    }
+
     /// Where a range of `text` stands in the file.
     pub fn span(&self, range: &Range<usize>) -> Span {
         let place = |offset: usize| {
@@ -82,13 +99,17 @@ impl Source {
     pub fn excerpt(&self, span: &Span) -> Option<Excerpt> {
         let mut rest = self.line(span.line - 1)?.chars();
         let before = rest.by_ref().take(span.column - 1).collect();
-        let rest = rest.as_str();
-        let mut width = 0;
-        let beyond = rest.char_indices().find(|(_, c)| {
-            width += self.width(c.encode_utf8(&mut [0; 4]));
-            width > span.end - span.start
-        });
-        let (marked, after) = rest.split_at(beyond.map_or(rest.len(), |(at, _)| at));
+        let (marked, after) =
+            rest.as_str().split_at(self.fitting(rest.as_str(), span.end - span.start));
         Some(Excerpt { before, marked: marked.to_owned(), after: after.to_owned() })
     }
+}
+
+/// Each line of `text`, with the offset of its start.
+pub fn lines(text: &str) -> impl Iterator<Item = (usize, &str)> {
+    text.split('\n').scan(0, |next, line| {
+        let start = *next;
+        *next += line.len() + 1;
+        Some((start, line))
+    })
 }

@@ -1,25 +1,26 @@
 //! Findings as workflow commands, which GitHub shows beside the lines of a pull request.
 
-use super::{Failure, Shown};
+use super::{advice, end_column};
 use crate::policy::Verdict;
+use crate::scan::{Failure, Located};
 use crate::text;
 
-pub fn annotations(shown: &[Shown], failures: &[Failure]) -> String {
+pub fn annotations(findings: &[Located], failures: &[Failure]) -> String {
     let failure = |Failure { file, message }: &Failure| {
         format!("::error file={},title=guard-exec::{}\n", property(file), data(message))
     };
-    shown.iter().map(annotation).chain(failures.iter().map(failure)).collect()
+    findings.iter().map(annotation).chain(failures.iter().map(failure)).collect()
 }
 
-fn annotation(shown: &Shown) -> String {
-    let (finding, span) = (&shown.finding, &shown.finding.span);
+fn annotation(located: &Located) -> String {
+    let (finding, span) = (&located.finding, &located.finding.span);
     let level = if finding.verdict == Verdict::Deny { "error" } else { "warning" };
     let mut place = String::new();
     if let Some(file) = &span.file {
         place = format!("file={},line={},col={},", property(file), span.line, span.column);
-        place.extend(shown.end_column().map(|column| format!("endColumn={column},")));
+        place.extend(end_column(located).map(|column| format!("endColumn={column},")));
     }
-    format!("::{level} {place}title={}::{}\n", property(&finding.rule), data(&shown.message()))
+    format!("::{level} {place}title={}::{}\n", property(&finding.rule), data(&advice(located)))
 }
 
 fn data(text: &str) -> String {

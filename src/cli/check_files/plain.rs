@@ -2,19 +2,39 @@
 
 use unicode_width::UnicodeWidthStr;
 
-use super::Shown;
-use crate::scan::Excerpt;
+use crate::policy::Verdict;
+use crate::scan::{Checked, Excerpt, Failure, Located};
 use crate::text;
 
 /// How many characters of a long line are shown.
 const EXCERPT_LENGTH: usize = 66;
 const LEAST_CONTEXT: usize = 20;
 
-pub fn findings(shown: &[Shown]) -> String {
-    shown.iter().map(finding).collect()
+pub fn findings(findings: &[Located]) -> String {
+    findings.iter().map(finding).collect()
 }
 
-fn finding(Shown { finding, excerpt }: &Shown) -> String {
+/// The last line, such as `12 files checked: 1 denied, 2 to ask about`.
+pub fn summary(files: &[Checked], findings: &[Located], failures: &[Failure]) -> String {
+    let with =
+        |verdict| findings.iter().filter(|located| located.finding.verdict == verdict).count();
+    let counts = [
+        (with(Verdict::Deny), "denied"),
+        (with(Verdict::Ask), "to ask about"),
+        (files.iter().map(|file| file.silenced).sum(), "silenced"),
+    ];
+    let counts = counts.iter().filter(|(count, _)| *count > 0);
+    let counts: Vec<_> = counts.map(|(count, what)| format!("{count} {what}")).collect();
+    let found = if counts.is_empty() { "no findings".to_owned() } else { counts.join(", ") };
+    let plural = if files.len() == 1 { "" } else { "s" };
+    let failed = match failures.len() {
+        0 => String::new(),
+        count => format!("; {count} could not be checked"),
+    };
+    format!("{} file{plural} checked: {found}{failed}\n", files.len())
+}
+
+fn finding(Located { finding, excerpt }: &Located) -> String {
     let span = &finding.span;
     let place = match &span.file {
         Some(file) => format!("{}:{}:{}: ", text::printable(file), span.line, span.column),

@@ -2,24 +2,25 @@
 
 use serde_json::{Value, json};
 
-use super::{Failure, Shown};
+use super::{advice, end_column};
 use crate::policy::Verdict;
+use crate::scan::{Failure, Located};
 
 const SCHEMA: &str =
     "https://docs.oasis-open.org/sarif/sarif/v2.1.0/errata01/os/schemas/sarif-schema-2.1.0.json";
 
-pub fn log(shown: &[Shown], failures: &[Failure]) -> String {
-    let mut rules: Vec<&Shown> = shown.iter().collect();
-    rules.sort_by_key(|shown| &shown.finding.rule);
-    rules.dedup_by_key(|shown| &shown.finding.rule);
-    let result = |shown: &Shown| {
+pub fn log(findings: &[Located], failures: &[Failure]) -> String {
+    let mut rules: Vec<&Located> = findings.iter().collect();
+    rules.sort_by_key(|located| &located.finding.rule);
+    rules.dedup_by_key(|located| &located.finding.rule);
+    let result = |located: &Located| {
         json!({
-            "ruleId": shown.finding.rule,
-            "ruleIndex": rules.iter().position(|rule| rule.finding.rule == shown.finding.rule),
-            "level": if shown.finding.verdict == Verdict::Deny { "error" } else { "warning" },
-            "message": message(&shown.message()),
-            "locations": [{"physicalLocation": location(shown)}],
-            "properties": {"verdict": shown.finding.verdict},
+            "ruleId": located.finding.rule,
+            "ruleIndex": rules.iter().position(|rule| rule.finding.rule == located.finding.rule),
+            "level": if located.finding.verdict == Verdict::Deny { "error" } else { "warning" },
+            "message": message(&advice(located)),
+            "locations": [{"physicalLocation": location(located)}],
+            "properties": {"verdict": located.finding.verdict},
         })
     };
     let log = json!({
@@ -36,13 +37,13 @@ pub fn log(shown: &[Shown], failures: &[Failure]) -> String {
                 "toolExecutionNotifications": Value::from_iter(failures.iter().map(notification)),
             }],
             "columnKind": "unicodeCodePoints",
-            "results": Value::from_iter(shown.iter().map(result)),
+            "results": Value::from_iter(findings.iter().map(result)),
         }],
     });
     format!("{log:#}\n")
 }
 
-fn rule(Shown { finding, .. }: &Shown) -> Value {
+fn rule(Located { finding, .. }: &Located) -> Value {
     let mut rule = json!({"id": finding.rule, "shortDescription": {"text": finding.rule}});
     if let Some(instead) = &finding.instead {
         rule["help"] = json!({"text": format!("Instead: {instead}")});
@@ -50,10 +51,10 @@ fn rule(Shown { finding, .. }: &Shown) -> Value {
     rule
 }
 
-fn location(shown: &Shown) -> Value {
-    let span = &shown.finding.span;
+fn location(located: &Located) -> Value {
+    let span = &located.finding.span;
     let mut region = json!({"startLine": span.line, "startColumn": span.column});
-    if let Some(column) = shown.end_column() {
+    if let Some(column) = end_column(located) {
         region["endColumn"] = column.into();
     }
     let artifact = match &span.file {
