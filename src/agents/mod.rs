@@ -1,7 +1,68 @@
-//! How each agent calls its shell and its hooks.
+//! How each agent calls its shell and its hooks, and how it is put behind the guard.
 
-/// The model's own command, if this script is an agent's wrapper around one. `arguments` are `$0`,
-/// `$1` and so on. It is only ever shown: the whole script is what is judged.
-pub fn unwrap(_script: &str, _arguments: &[String]) -> Option<String> {
-    None
+pub mod hook;
+pub mod setup;
+pub mod shims;
+mod wrapper;
+
+use std::ffi::OsStr;
+use std::path::Path;
+
+use clap::ValueEnum;
+
+pub use wrapper::unwrap;
+
+/// The agents that `setup` knows.
+#[derive(Clone, Copy, Debug, Eq, PartialEq, ValueEnum)]
+pub enum Agent {
+    Claude,
+    Codex,
+    Gemini,
+    Cursor,
+    Copilot,
+    Opencode,
+    Pi,
+    Aider,
+    Goose,
+}
+
+impl Agent {
+    pub fn all() -> impl Iterator<Item = Self> {
+        Self::value_variants().iter().copied()
+    }
+
+    /// Its name on our command line.
+    pub fn id(self) -> String {
+        format!("{self:?}").to_lowercase()
+    }
+
+    pub fn title(self) -> &'static str {
+        match self {
+            Self::Claude => "Claude Code",
+            Self::Codex => "Codex",
+            Self::Gemini => "Gemini CLI",
+            Self::Cursor => "Cursor",
+            Self::Copilot => "Copilot CLI",
+            Self::Opencode => "OpenCode",
+            Self::Pi => "pi",
+            Self::Aider => "Aider",
+            Self::Goose => "Goose",
+        }
+    }
+
+    /// The name of its program.
+    pub fn program(self) -> String {
+        if self == Self::Cursor { "cursor-agent".into() } else { self.id() }
+    }
+
+    pub fn started_by(program: &OsStr) -> Option<Self> {
+        let name = Path::new(program).file_name()?;
+        Self::all().find(|agent| name == &*agent.program())
+    }
+
+    /// Whether `wrap` can make the guard its shell. Codex takes its shell from the password file,
+    /// pi and Copilot run `/bin/bash`, and Cursor evaluates saved state that nobody can foresee.
+    pub fn takes_our_shell(self) -> bool {
+        !matches!(self, Self::Codex | Self::Pi | Self::Copilot | Self::Cursor)
+    }
 }

@@ -1,20 +1,105 @@
-//! The agent subcommands.
+//! The subcommands that put an agent behind the guard, and the starts that come from one.
+
+mod doctor;
+mod hook;
+mod manual;
+mod setup;
+mod shims;
+mod wrap;
+
+use std::ffi::OsString;
+use std::path::PathBuf;
 
 use anyhow::Result;
+use clap::ValueEnum;
 
+use super::options::SharedOptions;
+use crate::agents::hook::Protocol;
+use crate::agents::{self, Agent};
 use crate::config::Overrides;
 
 #[derive(clap::Subcommand)]
-pub enum AgentCommand {}
+pub enum AgentCommand {
+    /// Put an agent behind the guard by editing its settings
+    Setup {
+        #[arg(ignore_case = true)]
+        agent: Agent,
+        /// Take the guard out of the settings again
+        #[arg(long)]
+        remove: bool,
+        /// Make the change without asking
+        #[arg(long, short)]
+        yes: bool,
+    },
+    /// Probe how the agents are wired to the guard, and say what to fix
+    Doctor {
+        /// Only this agent, which must be set up
+        #[arg(ignore_case = true)]
+        agent: Option<Agent>,
+    },
+    /// Start an agent with the guard as its shell and the shims on its PATH
+    Wrap {
+        /// The run's name in the log
+        #[arg(long)]
+        name: Option<String>,
+        /// The agent's program and its arguments
+        #[arg(required = true, trailing_var_arg = true, value_name = "AGENT")]
+        argv: Vec<OsString>,
+    },
+    /// Answer an agent's hook: one tool call, as JSON on standard input
+    Hook {
+        agent: Protocol,
+        /// Judge only: ask, log, count and save nothing
+        #[arg(long)]
+        check: bool,
+    },
+    /// Link the guard under the names of shells and risky programs
+    Shims {
+        /// Where the links go, instead of $XDG_DATA_HOME/guard-exec/shims
+        #[arg(long)]
+        dir: Option<PathBuf>,
+        /// Remove the links
+        #[arg(long)]
+        remove: bool,
+    },
+    /// Print completions for a shell
+    Completions {
+        #[arg(value_name = "SHELL")]
+        target: clap_complete::Shell,
+    },
+    /// Print the man page
+    Man,
+}
 
 impl AgentCommand {
-    pub fn run(self, _overrides: &Overrides) -> Result<i32> {
-        match self {}
+    pub fn run(self, overrides: &Overrides) -> Result<i32> {
+        match self {
+            Self::Setup { agent, remove, yes } => setup::run(agent, remove, yes, overrides),
+            Self::Doctor { agent } => doctor::run(agent, overrides),
+            Self::Wrap { name, argv } => wrap::run(name.as_deref(), argv, overrides),
+            Self::Hook { agent, check } => hook::run(agent, check, overrides),
+            Self::Shims { dir, remove } => shims::manage(dir, remove),
+            Self::Completions { target } => manual::completions(target),
+            Self::Man => manual::man(),
+        }
     }
 }
 
 /// Handles a start under a shim's name, or as a hook, before any option is parsed. `None` if this
 /// start is neither.
-pub fn intercept(_argv: &[std::ffi::OsString]) -> Option<Result<i32>> {
-    None
+pub fn intercept(argv: &[OsString]) -> Option<Result<i32>> {
+    let overrides = || SharedOptions::default().into_overrides();
+    let shim = agents::shims::started_as(argv.first()?);
+    let protocol = match (shim, argv) {
+        (None, [_, subcommand, agent]) if subcommand == "hook" => {
+            Protocol::from_str(agent.to_str()?, false).ok()
+        }
+        (None, _) => None,
+        (Some((_, kind)), _) => shims::own_hook(kind, &argv[1..]),
+    };
+    if let Some(protocol) = protocol {
+        return Some(Ok(hook::blocking_on_error(|| hook::run(protocol, false, &overrides()?))));
+    }
+    let (name, kind) = shim?;
+    Some(overrides().and_then(|overrides| shims::run(name, kind, argv, &overrides)))
 }

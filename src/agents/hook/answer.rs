@@ -1,0 +1,122 @@
+//! Puts an answer in the form that each agent heeds.
+
+use serde_json::{Value, json};
+
+use super::{Call, Protocol};
+use crate::policy::{Report, Verdict};
+
+const BLOCKED: i32 = 2;
+const ASK: i32 = 3;
+const DENIED_WHEN_CHECKING: i32 = 1;
+
+pub struct Answer {
+    /// `Ask` is a question for the agent to put to its user.
+    pub verdict: Verdict,
+    /// The question or the refusal.
+    pub message: String,
+    /// For the model. They never block.
+    pub warnings: Vec<String>,
+    /// The decision's id in the audit log.
+    pub id: Option<String>,
+    pub report: Report,
+    /// Nothing was asked, logged or counted.
+    pub checking: bool,
+}
+
+pub struct Reply {
+    pub stdout: Option<Value>,
+    pub stderr: Option<String>,
+    pub status: i32,
+}
+
+impl Answer {
+    /// Leaves the call to the agent's own permissions.
+    pub fn no_objection(warnings: Vec<String>) -> Self {
+        let (verdict, report) = (Verdict::Allow, Report::new(Vec::new()));
+        Self { verdict, message: String::new(), warnings, id: None, report, checking: false }
+    }
+
+    /// An allowed call gets no decision wherever `allow` would skip the agent's own prompt.
+    pub fn reply(&self, call: &Call) -> Reply {
+        let verdict = match self.verdict {
+            Verdict::Ask if !call.can_ask && call.protocol != Protocol::Generic => Verdict::Deny,
+            verdict => verdict,
+        };
+        let message = &self.message;
+        let context = (!self.warnings.is_empty())
+            .then(|| format!("guard-exec warning: {}", self.warnings.join("\n")));
+        let stdout = match (call.protocol, verdict) {
+            (Protocol::Generic, _) => return self.generic_reply(),
+            (Protocol::Claude | Protocol::Codex, _) => claude_form(call, verdict, message, context),
+            (Protocol::Gemini, Verdict::Allow) => context
+                .filter(|_| call.finished)
+                .map(|context| json!({"hookSpecificOutput": {"additionalContext": context}})),
+            (Protocol::Gemini, Verdict::Ask) => {
+                Some(json!({"decision": "ask", "reason": message, "systemMessage": message}))
+            }
+            (Protocol::Gemini, Verdict::Deny) => {
+                Some(json!({"decision": "deny", "reason": message}))
+            }
+            // With `failClosed`, silence blocks. Cursor's own permissions still apply.
+            (Protocol::Cursor, Verdict::Allow) => Some(match context {
+                Some(context) => json!({"permission": "allow", "agent_message": context}),
+                None => json!({"permission": "allow"}),
+            }),
+            (Protocol::Cursor, _) => Some(
+                json!({"permission": verdict, "user_message": message, "agent_message": message}),
+            ),
+            (Protocol::Copilot, Verdict::Allow) => context
+                .filter(|_| call.finished)
+                .map(|context| json!({"additionalContext": context})),
+            (Protocol::Copilot, _) => {
+                Some(json!({"permissionDecision": verdict, "permissionDecisionReason": message}))
+            }
+            (Protocol::Goose, Verdict::Allow) => None,
+            (Protocol::Goose, _) => Some(json!({"decision": "block", "reason": message})),
+        };
+        Reply { stdout, stderr: None, status: 0 }
+    }
+
+    fn generic_reply(&self) -> Reply {
+        let mut answer = json!(self.report);
+        answer["verdict"] = json!(self.verdict);
+        if let Some(id) = &self.id {
+            answer["id"] = json!(id);
+        }
+        if self.verdict != Verdict::Allow {
+            answer["message"] = json!(self.message);
+        }
+        if !self.warnings.is_empty() {
+            answer["warnings"] = json!(self.warnings);
+        }
+        let status = match self.verdict {
+            Verdict::Allow => 0,
+            Verdict::Ask => ASK,
+            Verdict::Deny if self.checking => DENIED_WHEN_CHECKING,
+            Verdict::Deny => BLOCKED,
+        };
+        let stderr = (status == BLOCKED).then(|| self.message.clone());
+        Reply { stdout: Some(answer), stderr, status }
+    }
+}
+
+fn claude_form(
+    call: &Call,
+    verdict: Verdict,
+    message: &str,
+    context: Option<String>,
+) -> Option<Value> {
+    if verdict == Verdict::Allow && context.is_none() {
+        return None;
+    }
+    let mut output =
+        json!({"hookEventName": if call.finished { "PostToolUse" } else { "PreToolUse" }});
+    if verdict != Verdict::Allow {
+        output["permissionDecision"] = json!(verdict);
+        output["permissionDecisionReason"] = json!(message);
+    }
+    if let Some(context) = context {
+        output["additionalContext"] = json!(context);
+    }
+    Some(json!({"hookSpecificOutput": output}))
+}

@@ -1,0 +1,43 @@
+//! The hook protocols: an agent's JSON in, and the answer in that agent's form out.
+
+mod answer;
+mod change;
+mod input;
+mod patch;
+mod tool;
+
+use serde_json::Value;
+
+pub use answer::Answer;
+pub use change::Change;
+pub use input::parse;
+pub use tool::{Tool, Work};
+
+#[derive(Clone, Copy, Debug, Eq, PartialEq, clap::ValueEnum)]
+pub enum Protocol {
+    Claude,
+    Codex,
+    Gemini,
+    Cursor,
+    Copilot,
+    Goose,
+    Generic,
+}
+
+/// One tool call, as a hook hears of it. Paths are as `text::decode` gives them.
+#[derive(Debug)]
+pub struct Call {
+    /// Whose call it is. Several agents also run the hooks that are written for Claude Code.
+    pub protocol: Protocol,
+    pub tool: Tool,
+    /// The call has run already, so all that is left to give is warnings.
+    pub finished: bool,
+    /// The agent puts a question to its user if the answer asks for that.
+    pub can_ask: bool,
+    pub conversation: Option<String>,
+    pub cwd: Option<String>,
+    /// The folders that the agent was started in. `cd` does not move them.
+    pub projects: Vec<String>,
+    /// The hook's input, without the tool's arguments.
+    pub fields: Value,
+}

@@ -1,0 +1,273 @@
+//! Works out what a tool call does, whichever agent's name and argument keys it has.
+
+use anyhow::{Context, Result, ensure};
+use serde_json::Value;
+
+use super::change::{Change, Replacement};
+use super::{Protocol, patch};
+use crate::effects::{Action, Deleting, Reading, ShellScript, ToolCall, ToolUse, Writing};
+use crate::policy::tools::strings_in;
+use crate::text;
+
+/// Our name for a tool, and the names that agents give it. Case does not count.
+const NAMES: [(&str, &str); 9] = [
+    ("Bash", "shell run_shell_command exec_command monitor"),
+    ("Read", "read_file read_text_file read_many_files read_image view"),
+    ("Write", "write_file create"),
+    ("Edit", "multiedit notebookedit replace edit_file str_replace_editor strreplace"),
+    ("Patch", "apply_patch"),
+    ("Delete", "delete_file"),
+    ("Glob", "find ls list list_directory tree"),
+    ("Grep", "rg grep_search search_file_content"),
+    ("WebFetch", "web_fetch fetch"),
+];
+
+const PATH: &[&str] = &["path", "file_path", "filePath", "notebook_path", "absolute_path"];
+const FOLDER: &[&str] = &["path", "paths", "dir_path", "file_path"];
+const CONTENT: &[&str] = &["content", "contents", "file_text"];
+const OLD: &[&str] = &["old", "old_string", "oldString", "old_str", "oldText", "before"];
+const NEW: &[&str] = &["new", "new_string", "newString", "new_str", "newText", "after"];
+const REPLACE_ALL: &[&str] = &["replace_all", "replaceAll", "allow_multiple"];
+const PATCH: &[&str] = &["patch", "patchText", "input", "command"];
+
+#[derive(Debug)]
+pub struct Tool {
+    /// Our name for it, `server:tool` for MCP, or else the agent's own.
+    pub name: String,
+    /// What the agent calls it.
+    pub own_name: String,
+    pub arguments: Value,
+    pub work: Work,
+    /// Where a command runs, if not in the agent's current folder.
+    pub folder: Option<String>,
+}
+
+#[derive(Debug)]
+pub enum Work {
+    Script(String),
+    Argv(Vec<String>),
+    Other { uses: Vec<ToolUse>, changes: Vec<Change> },
+}
+
+impl Tool {
+    pub fn new(protocol: Protocol, own_name: String, arguments: Value) -> Result<Self> {
+        let (name, work) = if let Some((_, tool)) = own_name.split_once(':') {
+            // File and fetch servers use the usual names, but no server is bound to the usual keys.
+            let usual = tool.contains('_') || tool == "fetch";
+            let kind = our_name(tool, &arguments).filter(|kind| usual && *kind != "Bash");
+            (own_name.clone(), kind.and_then(|kind| work(kind, &arguments).ok()))
+        } else if let Some(kind) = our_name(&own_name, &arguments) {
+            let in_call = || format!("in the call of {}", text::printable(&own_name));
+            let work = work(kind, &arguments).with_context(in_call)?;
+            (if kind == "Patch" { "Edit" } else { kind }.to_owned(), Some(work))
+        } else {
+            (own_name.clone(), None)
+        };
+        // Only the key that this agent heeds: the model can add any other.
+        let folder = match (&*name, protocol) {
+            ("Bash", Protocol::Gemini) => string(&arguments, &["dir_path"]),
+            ("Bash", Protocol::Codex) => string(&arguments, &["workdir"]),
+            ("Bash", Protocol::Cursor) => string(&arguments, &["cwd"]),
+            _ => None,
+        };
+        Ok(Self { name, own_name, work: work.unwrap_or(using([])), arguments, folder })
+    }
+
+    pub fn action(&self) -> Action {
+        match &self.work {
+            Work::Script(text) => {
+                Action::Script(ShellScript { text: text.clone(), ..ShellScript::default() })
+            }
+            Work::Argv(argv) => Action::Argv(argv.clone()),
+            Work::Other { uses, .. } => Action::Tool(ToolCall {
+                name: self.name.clone(),
+                summary: self.summary(uses),
+                arguments: strings_in(&self.arguments).map(|(_, value)| decode(value)).collect(),
+                uses: uses.clone(),
+            }),
+        }
+    }
+
+    pub fn changes(&self) -> &[Change] {
+        match &self.work {
+            Work::Other { changes, .. } => changes,
+            _ => &[],
+        }
+    }
+
+    fn summary(&self, uses: &[ToolUse]) -> String {
+        const LONGEST_ARGUMENTS: usize = 2000;
+        let mut words = vec![self.name.clone()];
+        words.extend(uses.iter().map(|used| match used {
+            ToolUse::Read(path, _) | ToolUse::Write(path, _) => path.clone(),
+            ToolUse::Delete(path, _) | ToolUse::Fetch(path) => path.clone(),
+        }));
+        if uses.is_empty() {
+            let arguments = decode(&self.arguments.to_string());
+            words.push(match arguments.char_indices().nth(LONGEST_ARGUMENTS) {
+                Some((cut, _)) => format!("{}...", &arguments[..cut]),
+                None => arguments,
+            });
+        }
+        words.dedup();
+        words.join(" ")
+    }
+}
+
+fn our_name(name: &str, arguments: &Value) -> Option<&'static str> {
+    let is_name = |known: &str| known.eq_ignore_ascii_case(name);
+    let (ours, _) =
+        NAMES.iter().find(|(ours, all)| is_name(ours) || all.split(' ').any(is_name))?;
+    Some(match (*ours, arguments["command"].as_str()) {
+        ("Bash", None) if arguments.get("ws").is_some() => "WebFetch",
+        ("Edit", _) if strings(arguments, PATH).is_empty() && arguments.get("input").is_some() => {
+            "Patch"
+        }
+        ("Edit", Some("view")) if is_name("str_replace_editor") => "Read",
+        ("Edit", Some("create")) if is_name("str_replace_editor") => "Write",
+        _ => ours,
+    })
+}
+
+fn work(kind: &str, arguments: &Value) -> Result<Work> {
+    // Every key that could name the file counts, since it is not known here which one the agent
+    // takes when the model gives two.
+    let paths = |more: &[&str]| {
+        let paths = [strings(arguments, PATH), strings(arguments, more)].concat();
+        ensure!(!paths.is_empty(), "the path is missing or not a string");
+        Ok(paths.into_iter())
+    };
+    Ok(match kind {
+        "Bash" => command(arguments)?,
+        "Read" => using(paths(&["paths", "include", "source"])?.map(read_or_fetch)),
+        "Write" => {
+            let content = raw(arguments, CONTENT).unwrap_or_default();
+            changing(paths(&[])?.map(|path| Change::Write { path, content: content.to_owned() }))
+        }
+        "Edit" => changing(paths(&[])?.map(|path| Change::edit(path, replacements(arguments)))),
+        "Delete" => changing(paths(&[])?.map(|path| Change::Delete { path })),
+        "Patch" => {
+            let text = raw(arguments, PATCH).context("the patch is missing or not a string")?;
+            changing(patch::parse(text)?)
+        }
+        "Glob" => search(arguments, &["pattern"], Reading::List),
+        "Grep" => {
+            let mode = arguments["output_mode"].as_str();
+            let names_only = matches!(mode, Some("files_with_matches" | "count"));
+            let reading = if names_only { Reading::Use } else { Reading::Print };
+            search(arguments, &["glob", "include", "include_pattern"], reading)
+        }
+        _ => fetch(arguments)?,
+    })
+}
+
+fn command(arguments: &Value) -> Result<Work> {
+    let word = |word: &Value| word.as_str().map(decode);
+    match &arguments["command"] {
+        Value::String(script) => Some(Work::Script(decode(script))),
+        Value::Array(argv) if !argv.is_empty() => {
+            argv.iter().map(word).collect::<Option<_>>().map(Work::Argv)
+        }
+        _ => None,
+    }
+    .context("`command` must be a string or a list of strings")
+}
+
+fn replacements(arguments: &Value) -> Vec<Replacement> {
+    let one = |edit: &Value| {
+        Some(Replacement {
+            old: raw(edit, OLD).map(str::to_owned),
+            new: raw(edit, NEW).or(edit["new_source"].as_str())?.to_owned(),
+            everywhere: REPLACE_ALL.iter().any(|key| edit[key] == true),
+        })
+    };
+    let several = arguments["edits"].as_array().into_iter().flatten();
+    several.chain([arguments]).filter_map(one).collect()
+}
+
+/// The folder that is searched and, since a filter such as `.env*` picks out secrets, each filter
+/// as a name below it.
+fn search(arguments: &Value, filter_keys: &[&str], reading: Reading) -> Work {
+    let mut folders = strings(arguments, FOLDER);
+    if folders.is_empty() {
+        folders.push(".".into());
+    }
+    let filters = strings(arguments, filter_keys);
+    let below = |folder: &String| -> Vec<String> {
+        let picks = filters.iter().filter(|filter| !filter.starts_with('!'));
+        let picks = picks.map(|filter| match filter.starts_with(['/', '~']) || folder == "." {
+            true => filter.clone(),
+            false => format!("{folder}/{filter}"),
+        });
+        [folder.clone()].into_iter().chain(picks).collect()
+    };
+    using(folders.iter().flat_map(below).map(|path| ToolUse::Read(path, reading)))
+}
+
+fn fetch(arguments: &Value) -> Result<Work> {
+    let mut urls =
+        [strings(arguments, &["url", "urls"]), strings(&arguments["ws"], &["url"])].concat();
+    if urls.is_empty() {
+        // Gemini CLI fetches every address in the prompt.
+        let prompt = string(arguments, &["prompt"]).context("`url` is missing or not a string")?;
+        urls.extend(prompt.split_whitespace().filter_map(address_in));
+    }
+    let with_scheme =
+        |url: String| if url.contains("://") { url } else { format!("https://{url}") };
+    Ok(using(urls.into_iter().map(with_scheme).map(read_or_fetch)))
+}
+
+fn address_in(word: &str) -> Option<String> {
+    let scheme = &word[..word.find("://")?];
+    let before = scheme.trim_end_matches(|c: char| c.is_ascii_alphabetic());
+    Some(word[before.len()..].trim_end_matches([')', '>', '"', '\'', ',', '.', ';']).to_owned())
+}
+
+fn read_or_fetch(place: String) -> ToolUse {
+    match place.contains("://").then(|| url::Url::parse(&place).ok()).flatten() {
+        Some(url) if url.scheme() == "file" => {
+            ToolUse::Read(url.to_file_path().map_or(place, text::from_os), Reading::Print)
+        }
+        Some(_) => ToolUse::Fetch(place),
+        None => ToolUse::Read(place, Reading::Print),
+    }
+}
+
+fn using(uses: impl IntoIterator<Item = ToolUse>) -> Work {
+    Work::Other { uses: uses.into_iter().collect(), changes: Vec::new() }
+}
+
+fn changing(changes: impl IntoIterator<Item = Change>) -> Work {
+    let changes: Vec<_> = changes.into_iter().collect();
+    let uses_of = |change: &Change| match change.clone() {
+        Change::Write { path, .. } => vec![ToolUse::Write(path, Writing::Replace)],
+        Change::Delete { path } => vec![ToolUse::Delete(path, Deleting::Remove)],
+        Change::Edit { path, moved_to: None, .. } => vec![ToolUse::Write(path, Writing::Edit)],
+        Change::Edit { path, moved_to: Some(new), .. } => {
+            vec![ToolUse::Delete(path, Deleting::Move), ToolUse::Write(new, Writing::Replace)]
+        }
+    };
+    Work::Other { uses: changes.iter().flat_map(uses_of).collect(), changes }
+}
+
+pub(super) fn decode(value: &str) -> String {
+    text::decode(value.as_bytes())
+}
+
+fn raw<'a>(object: &'a Value, keys: &[&str]) -> Option<&'a str> {
+    keys.iter().find_map(|key| object[key].as_str())
+}
+
+/// The first of these keys that holds a string that is not empty.
+pub(super) fn string(object: &Value, keys: &[&str]) -> Option<String> {
+    keys.iter().find_map(|key| object[key].as_str().filter(|value| !value.is_empty())).map(decode)
+}
+
+/// The strings under these keys, alone or in lists.
+pub(super) fn strings(object: &Value, keys: &[&str]) -> Vec<String> {
+    let values = keys.iter().flat_map(|key| match &object[key] {
+        Value::Array(items) => items.as_slice(),
+        one => std::slice::from_ref(one),
+    });
+    values.filter_map(Value::as_str).filter(|value| !value.is_empty()).map(decode).collect()
+}

@@ -1,0 +1,209 @@
+//! Where each agent's settings are, and what the guard needs in them.
+
+mod aider;
+mod file;
+mod hooks;
+
+use std::env;
+use std::path::{Path, PathBuf};
+use std::time::Duration;
+
+use anyhow::{Context, Result, ensure};
+use serde_json::{Value, json};
+
+pub use file::FileChange;
+
+use super::{Agent, shims};
+use crate::host::places::Places;
+use crate::text;
+
+/// Most agents let a call through when its hook times out, so the guard stops waiting for a human
+/// before then.
+pub const PATIENCE: Duration = Duration::from_secs(TIME_OUT_SECONDS - 30);
+const TIME_OUT_SECONDS: u64 = 600;
+
+const PLUGIN_START: &str = include_str!("guard.ts");
+const GUARD_LINE: &str = "const GUARD: string = ";
+const GOOSE_MANIFEST: &str = r#"{"name": "guard-exec", "version": "1.0.0"}
+"#;
+
+/// How an agent's settings start the guard.
+pub enum Wiring {
+    /// A shell command that takes the hook's input.
+    Hook(String),
+    Shell(PathBuf),
+}
+
+/// The guard's part in one file.
+enum Part {
+    /// Entries below `hooks`, by event, in a JSON file. Some files need `"version": 1`.
+    Hooks { entries: Vec<(&'static str, Value)>, versioned: bool },
+    /// A file that is all ours, and the text by which that is known.
+    Whole { content: String, mark: &'static str },
+    /// Aider's `set-env`.
+    Shell(String),
+}
+
+/// The changes that wire an agent up, or with `remove` undo that. Empty if there is nothing to do.
+pub fn plan(agent: Agent, places: &Places, remove: bool) -> Result<Vec<FileChange>> {
+    let mut changes = Vec::new();
+    for (path, part) in parts(agent, places)? {
+        let change = FileChange::new(&path, |before| edit(&part, before, remove));
+        changes.extend(
+            change.with_context(|| format!("cannot edit {}", text::printable_path(&path)))?,
+        );
+    }
+    Ok(changes)
+}
+
+/// How the user's settings start the guard now, and the file that says so.
+pub fn wiring(agent: Agent, places: &Places) -> Result<Option<(Wiring, PathBuf)>> {
+    let Some((path, part)) = parts(agent, places)?.into_iter().next() else { return Ok(None) };
+    let read = || -> Result<_> {
+        let Some(content) = file::read(&path)? else { return Ok(None) };
+        Ok(match part {
+            Part::Hooks { entries, .. } => {
+                hooks::command(&content, entries[0].0)?.map(Wiring::Hook)
+            }
+            Part::Whole { .. } => plugin_command(&content).map(Wiring::Hook),
+            Part::Shell(_) => aider::shell(&content)?.map(|shell| Wiring::Shell(shell.into())),
+        })
+    };
+    let found = read().with_context(|| format!("cannot read {}", text::printable_path(&path)))?;
+    Ok(found.map(|wiring| (wiring, path)))
+}
+
+/// The setting that turns every hook off, if it is on in this file.
+pub fn hooks_turned_off(settings: &Path) -> Option<&'static str> {
+    let settings = hooks::value(&file::read(settings).ok()??).ok()?;
+    let switches = [
+        ("disableAllHooks", settings["disableAllHooks"] == true),
+        ("hooksConfig.enabled", settings["hooksConfig"]["enabled"] == false),
+    ];
+    switches.into_iter().find_map(|(name, off)| off.then_some(name))
+}
+
+/// The name of the file in which a project gives this agent instructions.
+pub fn instructions_file(agent: Agent) -> &'static str {
+    match agent {
+        Agent::Claude => "CLAUDE.md",
+        Agent::Gemini => "GEMINI.md",
+        Agent::Aider => "CONVENTIONS.md",
+        _ => "AGENTS.md",
+    }
+}
+
+/// The first is the one that starts the guard.
+fn parts(agent: Agent, places: &Places) -> Result<Vec<(PathBuf, Part)>> {
+    let unicode = |path: PathBuf| {
+        let failed =
+            || format!("{} is not UTF-8, as settings must be", text::printable_path(&path));
+        path.to_str().map(str::to_owned).with_context(failed)
+    };
+    let guard = unicode(shims::guard_path()?)?;
+    let command = format!("{} hook {}", shell_words::quote(&guard), agent.id());
+    let folder = |variable, usual| {
+        let named = env::var_os(variable).map(PathBuf::from).filter(|path| path.is_absolute());
+        named.unwrap_or_else(|| places.home.join(usual))
+    };
+    let hooks = |entries, versioned| Part::Hooks { entries, versioned };
+    let plugin = |own: &str| {
+        let start = PLUGIN_START.replacen("= \"guard-exec\"", &format!("= {}", json!(guard)), 1);
+        Part::Whole { content: format!("{start}\n{own}"), mark: GUARD_LINE }
+    };
+    let grouped = |time_out: u64, switch: Option<&str>| {
+        let mut hook = json!({"type": "command", "command": command, "timeout": time_out});
+        if let Some(switch) = switch {
+            hook[switch] = json!("block");
+        }
+        json!({"hooks": [hook]})
+    };
+    let only = |tools: &str, mut entry: Value| {
+        entry["matcher"] = json!(tools);
+        entry
+    };
+    let claude_form =
+        |switch| hooks(vec![("PreToolUse", grouped(TIME_OUT_SECONDS, switch))], false);
+    Ok(match agent {
+        Agent::Claude => {
+            let file = folder("CLAUDE_CONFIG_DIR", ".claude").join("settings.json");
+            vec![(file, claude_form(Some("onFailure")))]
+        }
+        Agent::Codex => {
+            vec![(
+                folder("CODEX_HOME", ".codex").join("hooks.json"),
+                claude_form(Some("onFailure")),
+            )]
+        }
+        Agent::Gemini => {
+            let entry = grouped(TIME_OUT_SECONDS * 1000, None);
+            // Only after a call can Gemini CLI and Copilot pass a warning on to the model.
+            let after = only("^(write_file|replace)$", entry.clone());
+            let part = hooks(vec![("BeforeTool", entry), ("AfterTool", after)], false);
+            vec![(folder("GEMINI_CLI_HOME", "").join(".gemini/settings.json"), part)]
+        }
+        Agent::Cursor => {
+            let entry =
+                json!({"command": command, "timeout": TIME_OUT_SECONDS, "failClosed": true});
+            let entries = vec![
+                ("beforeShellExecution", entry.clone()),
+                ("beforeMCPExecution", entry.clone()),
+                ("preToolUse", only("^(Read|Write|Edit|Delete|Grep|Glob|(Web)?Fetch)$", entry)),
+            ];
+            vec![(places.home.join(".cursor/hooks.json"), hooks(entries, true))]
+        }
+        Agent::Copilot => {
+            let entry = json!({"type": "command", "bash": command, "timeoutSec": TIME_OUT_SECONDS});
+            let after = only("create|edit|apply_patch", entry.clone());
+            let part = hooks(vec![("preToolUse", entry), ("postToolUse", after)], true);
+            vec![(folder("COPILOT_HOME", ".copilot").join("hooks/guard-exec.json"), part)]
+        }
+        Agent::Opencode => {
+            let file = folder("XDG_CONFIG_HOME", ".config").join("opencode/plugins/guard-exec.ts");
+            vec![(file, plugin(include_str!("opencode.ts")))]
+        }
+        Agent::Pi => {
+            let file = folder("PI_CODING_AGENT_DIR", ".pi/agent").join("extensions/guard-exec.ts");
+            vec![(file, plugin(include_str!("pi.ts")))]
+        }
+        Agent::Aider => {
+            let shell = unicode(shims::folder(places).join("bash"))?;
+            vec![(places.home.join(".aider.conf.yml"), Part::Shell(shell))]
+        }
+        Agent::Goose => {
+            let folder = places.home.join(".agents/plugins/guard-exec");
+            let manifest = Part::Whole { content: GOOSE_MANIFEST.into(), mark: "\"guard-exec\"" };
+            vec![
+                (folder.join("hooks/hooks.json"), claude_form(Some("on_failure"))),
+                (folder.join("plugin.json"), manifest),
+            ]
+        }
+    })
+}
+
+/// The file's new content. `None` is no file.
+fn edit(part: &Part, before: Option<&str>, remove: bool) -> Result<Option<String>> {
+    match (part, before) {
+        (_, None) if remove => Ok(None),
+        (Part::Hooks { versioned, .. }, Some(before)) if remove => {
+            hooks::remove(before, *versioned)
+        }
+        (Part::Hooks { entries, versioned }, _) => {
+            hooks::add(before.unwrap_or_default(), entries, *versioned).map(Some)
+        }
+        (Part::Whole { content, mark }, _) => {
+            let ours = before.is_none_or(|before| before.contains(mark));
+            ensure!(ours, "guard-exec did not write it; move it away first");
+            Ok((!remove).then(|| content.clone()))
+        }
+        (Part::Shell(shell), _) => {
+            aider::edit(before.unwrap_or_default(), (!remove).then_some(shell))
+        }
+    }
+}
+
+fn plugin_command(source: &str) -> Option<String> {
+    let quoted = source.lines().find_map(|line| line.strip_prefix(GUARD_LINE))?;
+    let guard: String = serde_json::from_str(quoted.trim_end_matches(';')).ok()?;
+    Some(format!("{} hook generic", shell_words::quote(&guard)))
+}

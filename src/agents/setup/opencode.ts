@@ -1,0 +1,31 @@
+import { resolve } from "node:path";
+
+interface Call {
+  tool: string;
+  sessionID: string;
+  callID: string;
+}
+
+/** OpenCode names an MCP tool `server_tool`, and of its own tools only a few have a `_`. */
+function toolName(name: string): string {
+  return /^(apply_patch|plan_enter|plan_exit)$/.test(name) ? name : name.replace("_", ":");
+}
+
+export const GuardExec = async ({ directory }: { directory: string }): Promise<object> => ({
+  "tool.execute.before": async (call: Call, { args }: { args: { workdir?: string } }): Promise<void> => {
+    const answer = await judge({
+      tool: toolName(call.tool),
+      input: args,
+      cwd: resolve(directory, (call.tool === "bash" && args.workdir) || "."),
+      project: directory,
+      run: call.sessionID,
+    });
+    if (answer.verdict !== "allow") throw new Error(answer.message);
+    keepWarnings(call.callID, answer);
+  },
+
+  "tool.execute.after": async (call: Call, result: { output: string }): Promise<void> => {
+    const text = takeWarnings(call.callID);
+    if (text) result.output += `\n\n${text}`;
+  },
+});

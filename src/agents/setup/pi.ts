@@ -1,0 +1,29 @@
+import type { ExtensionAPI, ExtensionContext } from "@earendil-works/pi-coding-agent";
+import type { ToolCallEvent, ToolResultEvent } from "@earendil-works/pi-coding-agent";
+
+export default function (pi: ExtensionAPI): void {
+  pi.on("tool_call", async (event: ToolCallEvent, context: ExtensionContext) => {
+    const input: Record<string, unknown> = { ...event.input };
+    // pi drops a leading @ from a path.
+    if (typeof input.path === "string") input.path = input.path.replace(/^@/, "");
+    const answer = await judge({
+      tool: event.toolName,
+      input,
+      cwd: context.cwd,
+      run: context.sessionManager.getSessionId(),
+      can_ask: context.hasUI,
+    });
+    const message = answer.message ?? "";
+    const approved = answer.verdict === "ask" && (await context.ui.confirm("Run it?", message));
+    if (answer.verdict !== "allow" && !approved) {
+      const declined = answer.verdict === "ask" ? "The user declined. " : "";
+      return { block: true, reason: declined + message };
+    }
+    keepWarnings(event.toolCallId, answer);
+  });
+
+  pi.on("tool_result", (event: ToolResultEvent) => {
+    const text = takeWarnings(event.toolCallId);
+    if (text) return { content: [...event.content, { type: "text", text }] };
+  });
+}

@@ -1,0 +1,210 @@
+//! `doctor`: send harmless probes the way that each agent would, and say what to fix.
+
+use std::fs;
+use std::io::{self, Write};
+use std::path::Path;
+use std::process::{Command, Output, Stdio};
+
+use anyhow::{Context, Result, bail, ensure};
+use serde_json::{Value, json};
+
+use super::setup::CODEX_TRUST;
+use crate::agents::setup::{self, Wiring};
+use crate::agents::{Agent, shims};
+use crate::cli::current_folder;
+use crate::config::Overrides;
+use crate::host::places::Places;
+use crate::host::state;
+use crate::judge::Judge;
+use crate::policy::tools;
+use crate::text;
+
+const ORDINARY: &str = "echo guard-exec-probe";
+
+#[derive(Default)]
+struct Checkup {
+    lines: String,
+    failed: bool,
+}
+
+impl Checkup {
+    fn say(&mut self, grade: &str, subject: &str, detail: &str) {
+        let lines: Vec<_> = detail.lines().map(text::printable).collect();
+        self.lines += &format!("{grade:<5} {subject}: {}\n", lines.join("\n      "));
+    }
+
+    fn grade(&mut self, subject: &str, result: Result<String>) {
+        self.failed |= result.is_err();
+        match result {
+            Ok(detail) => self.say("ok", subject, &detail),
+            Err(error) => self.say("FAIL", subject, &format!("{error:#}")),
+        }
+    }
+}
+
+pub fn run(only: Option<Agent>, overrides: &Overrides) -> Result<i32> {
+    let mut checkup = Checkup::default();
+    match Judge::open(overrides, &current_folder()?) {
+        Ok(judge) => examine(&mut checkup, &judge, only),
+        Err(error) => checkup.grade("configuration", Err(error)),
+    }
+    io::stdout().write_all(checkup.lines.as_bytes())?;
+    Ok(checkup.failed.into())
+}
+
+fn examine(checkup: &mut Checkup, judge: &Judge, only: Option<Agent>) {
+    let Judge { places, config, .. } = judge;
+    let profile = format!("{:?}", config.profile).to_lowercase();
+    checkup.say("ok", "configuration", &format!("the profile is {profile}"));
+    for ignored in &config.ignored {
+        let place = text::from_os(&*ignored.file);
+        checkup.say("warn", "configuration", &format!("in {place}\n{}", ignored.value));
+    }
+    if config.observe {
+        checkup.say("warn", "configuration", "`mode: observe` is on, so only the floor is refused");
+    }
+    checkup.grade("state", check_state(places));
+    let has_shims = !shims::present(&shims::folder(places)).is_empty();
+    if has_shims {
+        let probed = probe_shell(&shims::folder(places).join("bash"), places);
+        checkup.grade("shims", probed.map_err(|error| with_fix(&error, "shims")));
+    }
+    let (mut hooked, mut wired) = (false, false);
+    for agent in Agent::all().filter(|agent| only.is_none_or(|only| only == *agent)) {
+        let fix = format!("setup {}", agent.id());
+        match setup::wiring(agent, places) {
+            Ok(Some((wiring, file))) => {
+                (hooked, wired) = (hooked || matches!(wiring, Wiring::Hook(_)), true);
+                check_agent(checkup, judge, agent, &wiring, &file);
+            }
+            Ok(None) if only.is_some() => {
+                checkup.grade(agent.title(), Err(with_fix(&anyhow::anyhow!("not set up"), &fix)));
+            }
+            Ok(None) if which::which_global(agent.program()).is_ok() => {
+                let detail = format!("installed, but not set up\nRun: guard-exec {fix}");
+                checkup.say("warn", agent.title(), &detail);
+            }
+            Ok(None) => {}
+            Err(error) => checkup.grade(agent.title(), Err(error)),
+        }
+    }
+    if only.is_none() && !wired {
+        let detail = "none is set up\nRun `guard-exec setup AGENT`, or start one with `guard-exec wrap -- AGENT`.";
+        checkup.say("warn", "agents", detail);
+    }
+    if !tools::has_mcp_rules(config) {
+        let detail = "no rule is set, so any MCP tool runs but for destructive SQL\n\
+            Add one to the configuration, such as: mcp: {ask: [\"*:delete*\"]}";
+        checkup.say("warn", "MCP", detail);
+    }
+    if hooked && (config.sandbox != Default::default() || config.redact_output) {
+        let detail = "a hook cannot fence a command or redact its output\n\
+            Start the agent with: guard-exec wrap -- AGENT";
+        checkup.say("warn", "hooks", detail);
+    }
+}
+
+fn with_fix(error: &anyhow::Error, subcommand: &str) -> anyhow::Error {
+    anyhow::anyhow!("{error:#}\nRun: guard-exec {subcommand}")
+}
+
+fn check_state(places: &Places) -> Result<String> {
+    let (probe, shown) = (places.state.join("doctor"), text::from_os(&places.state));
+    let written = state::write_atomically(&probe, b"").and_then(|()| fs::remove_file(&probe));
+    written.with_context(|| format!("cannot write the log and approvals in {shown}"))?;
+    Ok(shown)
+}
+
+fn check_agent(checkup: &mut Checkup, judge: &Judge, agent: Agent, wiring: &Wiring, file: &Path) {
+    let probed = match wiring {
+        Wiring::Hook(command) => probe_hook(agent, command, &judge.places),
+        Wiring::Shell(shell) => probe_shell(shell, &judge.places),
+    };
+    let fix = format!("setup {}", agent.id());
+    let works = probed.is_ok();
+    let own = judge.workspace.root.iter().flat_map(|root| {
+        ["settings.json", "settings.local.json"]
+            .map(|name| root.join(format!(".{}/{name}", agent.id())))
+    });
+    let mut files = [file.to_owned()].into_iter().chain(own);
+    let verdict = match files.find_map(|file| Some((setup::hooks_turned_off(&file)?, file))) {
+        Some((switch, file)) => Err(anyhow::anyhow!(
+            "every hook is turned off\nRemove `{switch}` from {}",
+            text::from_os(file)
+        )),
+        None => probed.map_err(|error| with_fix(&error, &fix)),
+    };
+    checkup.grade(agent.title(), verdict);
+    if works && setup::plan(agent, &judge.places, false).is_ok_and(|changes| !changes.is_empty()) {
+        let detail = format!("its settings differ from what setup writes\nRun: guard-exec {fix}");
+        checkup.say("warn", agent.title(), &detail);
+    }
+    if agent == Agent::Codex {
+        checkup.say("note", agent.title(), CODEX_TRUST);
+    }
+}
+
+/// The floor refuses this under any configuration, and it does no harm if it runs.
+fn forbidden(places: &Places) -> String {
+    format!(": >> {}", shell_words::quote(&text::from_os(places.state.join("doctor"))))
+}
+
+fn probe_shell(shell: &Path, places: &Places) -> Result<String> {
+    let run = |script: &str| {
+        let output =
+            Command::new(shell).arg("-c").arg(text::to_os(script)).stdin(Stdio::null()).output();
+        output.with_context(|| format!("cannot start {}", text::from_os(shell)))
+    };
+    let ordinary = run(ORDINARY)?;
+    ensure!(ordinary.status.success(), "`{ORDINARY}` failed: {}", complaint(&ordinary));
+    ensure!(run(&forbidden(places))?.status.code() == Some(126), "a forbidden command ran");
+    Ok("the shell ran a harmless command and refused a forbidden one".into())
+}
+
+fn probe_hook(agent: Agent, command: &str, places: &Places) -> Result<String> {
+    let stops = |script: &str| -> Result<bool> {
+        let input = shell_call(agent, script, &current_folder()?.to_string_lossy()).to_string();
+        let line = format!("printf %s \"$0\" | {command} --check");
+        let output = Command::new("/bin/sh").args(["-c", &line, &input]).output()?;
+        let answer: Value = serde_json::from_slice(&output.stdout).unwrap_or_default();
+        if answer.is_null() && !output.status.success() {
+            bail!("the hook fails\n{}", complaint(&output));
+        }
+        let decision = match agent {
+            Agent::Claude | Agent::Codex => &answer["hookSpecificOutput"]["permissionDecision"],
+            Agent::Gemini | Agent::Goose => &answer["decision"],
+            Agent::Cursor => &answer["permission"],
+            Agent::Copilot => &answer["permissionDecision"],
+            _ => &answer["verdict"],
+        };
+        Ok(decision == "deny" || decision == "block")
+    };
+    ensure!(stops(&forbidden(places))?, "the hook let a forbidden command through");
+    Ok(match stops(ORDINARY)? {
+        false => "the hook passed a harmless command and refused a forbidden one".into(),
+        true => "the hook works, and the configuration refuses even `echo`".into(),
+    })
+}
+
+/// What the agent sends to its hook before it runs this script.
+fn shell_call(agent: Agent, script: &str, cwd: &str) -> Value {
+    let input = json!({"command": script});
+    let usual = |event: &str, tool: &str| json!({"hook_event_name": event, "tool_name": tool, "tool_input": input, "cwd": cwd});
+    match agent {
+        Agent::Claude | Agent::Codex => usual("PreToolUse", "Bash"),
+        Agent::Gemini => usual("BeforeTool", "run_shell_command"),
+        Agent::Goose => usual("PreToolUse", "shell"),
+        Agent::Cursor => {
+            json!({"hook_event_name": "beforeShellExecution", "command": script, "cwd": cwd})
+        }
+        Agent::Copilot => json!({"toolName": "bash", "toolArgs": input, "cwd": cwd}),
+        _ => json!({"tool": "bash", "input": input, "cwd": cwd}),
+    }
+}
+
+fn complaint(output: &Output) -> String {
+    match text::decode(output.stderr.trim_ascii()) {
+        said if said.is_empty() => output.status.to_string(),
+        said => said,
+    }
+}

@@ -1,0 +1,169 @@
+//! `hook`: judge one tool call and answer in the agent's form.
+
+use std::env;
+use std::io::{self, IsTerminal, Read, Write};
+use std::panic::{self, UnwindSafe};
+use std::path::{Path, PathBuf};
+use std::time::Instant;
+
+use anyhow::{Context, Result, ensure};
+
+use crate::agents::hook::{self, Answer, Call, Change, Protocol, Work};
+use crate::agents::{Agent, setup};
+use crate::cli::current_folder;
+use crate::config::Overrides;
+use crate::effects::Request;
+use crate::gate::{self, Caller, Outcome};
+use crate::host::process;
+use crate::judge::Judge;
+use crate::launch::Launcher;
+use crate::policy::tools::{self, Facts};
+use crate::policy::{Decision, Report};
+use crate::{references, text};
+
+const BLOCKED: i32 = 2;
+const LARGEST_INPUT: u64 = 128 << 20;
+
+pub fn run(named: Protocol, checking: bool, overrides: &Overrides) -> Result<i32> {
+    process::block_on_crash();
+    let input = read_input()?;
+    let started = Instant::now();
+    let call =
+        hook::parse(named, &input).context("the hook's input is bad, so the call is blocked")?;
+    let (cwd, project) = folders(&call)?;
+    let judge = Judge::open(overrides, &project)?;
+    let cwd = call.tool.folder.as_ref().map_or(cwd.clone(), |folder| locate(&judge, &cwd, folder));
+    let answer = if has_own_hook(named, &call, &judge) {
+        Answer::no_objection(Vec::new())
+    } else if call.finished {
+        Answer::no_objection(warnings(&judge, &call, &cwd))
+    } else {
+        answer(&judge, &call, cwd, checking, started)
+    };
+    let reply = answer.reply(&call);
+    if let Some(json) = reply.stdout {
+        io::stdout().write_all(format!("{json}\n").as_bytes())?;
+    }
+    if let Some(message) = reply.stderr {
+        writeln!(io::stderr(), "{message}")?;
+    }
+    Ok(reply.status)
+}
+
+/// Exit status 2 with a reason is the one failure that every agent takes as a block.
+pub fn blocking_on_error(hook: impl FnOnce() -> Result<i32> + UnwindSafe) -> i32 {
+    let reason = match panic::catch_unwind(hook) {
+        Ok(Ok(status)) => return status,
+        Ok(Err(error)) => format!("{error:#}"),
+        Err(_) => "crashed, so the call is blocked".into(),
+    };
+    let _ = writeln!(io::stderr(), "guard-exec: {reason}");
+    BLOCKED
+}
+
+fn read_input() -> Result<Vec<u8>> {
+    ensure!(
+        !io::stdin().is_terminal(),
+        "a hook reads an agent's JSON on standard input; `guard-exec setup AGENT` installs it"
+    );
+    let mut input = Vec::with_capacity(4096);
+    io::stdin()
+        .take(LARGEST_INPUT)
+        .read_to_end(&mut input)
+        .context("cannot read the hook's input")?;
+    ensure!((input.len() as u64) < LARGEST_INPUT, "the hook's input is too large to judge");
+    Ok(input)
+}
+
+/// Where the agent is now, and where it was started. The workspace is found from the latter, so
+/// that `cd` does not move it.
+fn folders(call: &Call) -> Result<(PathBuf, PathBuf)> {
+    let absolute = |path: &String| match text::to_path(path) {
+        path if path.is_absolute() => Ok(path),
+        path => current_folder().map(|current| current.join(path)),
+    };
+    let mut projects = call.projects.iter().map(absolute).collect::<Result<Vec<_>>>()?;
+    if call.protocol == Protocol::Claude {
+        projects
+            .extend(env::var_os("CLAUDE_PROJECT_DIR").map(PathBuf::from).filter(|p| p.has_root()));
+    }
+    let cwd = match (&call.cwd, projects.first()) {
+        (Some(cwd), _) => absolute(cwd)?,
+        (None, Some(project)) => project.clone(),
+        (None, None) => current_folder()?,
+    };
+    let project = projects.iter().find(|project| cwd.starts_with(project)).or(projects.first());
+    let project = project.unwrap_or(&cwd).clone();
+    Ok((cwd, project))
+}
+
+fn locate(judge: &Judge, cwd: &Path, path: &str) -> PathBuf {
+    let path = text::to_path(path);
+    path.strip_prefix("~").map_or_else(|_| cwd.join(&path), |rest| judge.places.home.join(rest))
+}
+
+/// Cursor runs Claude Code's hooks as well as its own, and only its own can ask.
+fn has_own_hook(named: Protocol, call: &Call, judge: &Judge) -> bool {
+    (named, call.protocol) == (Protocol::Claude, Protocol::Cursor)
+        && setup::wiring(Agent::Cursor, &judge.places).is_ok_and(|wiring| wiring.is_some())
+}
+
+fn answer(judge: &Judge, call: &Call, cwd: PathBuf, checking: bool, started: Instant) -> Answer {
+    let tool = &call.tool;
+    let facts = Facts {
+        names: [&tool.name, &tool.own_name],
+        arguments: &tool.arguments,
+        fields: &call.fields,
+        writes: tool.changes().iter().filter_map(Change::written).collect(),
+    };
+    let warnings = warnings(judge, call, &cwd);
+    let mut decision = judge.judge(&Request::new(tool.action(), cwd));
+    tools::apply(&judge.config, &facts, &mut decision);
+    if checking {
+        let (verdict, report) = (decision.verdict(), Report::of(&decision));
+        return Answer {
+            verdict,
+            message: reasons(&decision),
+            warnings,
+            id: None,
+            report,
+            checking,
+        };
+    }
+    let caller = Caller {
+        conversation: call.conversation.clone(),
+        hands_over: matches!(tool.work, Work::Script(_) | Work::Argv(_)),
+        patience: (call.protocol != Protocol::Generic).then_some(setup::PATIENCE),
+        asks_natively: call.can_ask,
+        context: call.fields.get("context").cloned(),
+        tool_rate: tools::rate(&judge.config, &facts),
+        warnings,
+        ..Caller::new(started)
+    };
+    use crate::policy::Verdict::{Allow, Ask, Deny};
+    let (verdict, message, id) = match gate::settle(judge, &mut decision, &caller, &Launcher(judge))
+    {
+        Outcome::Pass(pass) => (Allow, String::new(), Some(pass.id)),
+        Outcome::Ask(question) => (Ask, question, None),
+        Outcome::Refuse(refusal) => (Deny, refusal, None),
+    };
+    let (message, report) = (message.trim_end().to_owned(), Report::of(&decision));
+    Answer { verdict, message, warnings: caller.warnings, id, report, checking }
+}
+
+fn reasons(decision: &Decision) -> String {
+    let findings = decision.findings.iter();
+    let lines =
+        findings.map(|f| format!("guard-exec: {} ({})", text::printable(&f.reason), f.rule));
+    lines.collect::<Vec<_>>().join("\n")
+}
+
+fn warnings(judge: &Judge, call: &Call, cwd: &Path) -> Vec<String> {
+    let changes = call.tool.changes();
+    let root = judge.workspace.root.as_ref();
+    let Some(root) = root.filter(|_| !changes.is_empty() && judge.config.references.enabled) else {
+        return Vec::new();
+    };
+    let outcome = |change: &Change| change.outcome(|path| locate(judge, cwd, path), call.finished);
+    references::warnings(root, &changes.iter().flat_map(outcome).collect::<Vec<_>>())
+}

@@ -1,0 +1,96 @@
+//! A start under a shim's name, and the `shims` subcommand.
+
+use std::env;
+use std::ffi::OsString;
+use std::io::{self, Write};
+use std::path::{Path, PathBuf};
+
+use anyhow::{Result, ensure};
+use clap::ValueEnum;
+
+use crate::agents::hook::Protocol;
+use crate::agents::shims::{self, Kind};
+use crate::cli::{current_folder, run};
+use crate::config::Overrides;
+use crate::effects::Reach;
+use crate::host::places::Places;
+use crate::host::process::{self, Exec};
+use crate::judge::Judge;
+use crate::text;
+
+const NOT_FOUND: i32 = 127;
+
+/// `NAME:COUNT`: how many times in a row a process and its ancestors came through this shim.
+const PASSES: &str = "GUARD_EXEC_SHIM";
+/// A program may well start itself, as `ssh` does for a jump host. If it keeps doing so it is a
+/// wrapper that looks for the real program on PATH and finds us, so the next one gets its turn.
+const PASSES_FOR_EACH_PROGRAM: usize = 3;
+const MOST_PASSES: usize = 32;
+
+pub fn run(name: &str, kind: Kind, argv: &[OsString], overrides: &Overrides) -> Result<i32> {
+    let judge = Judge::open(overrides, &current_folder()?)?;
+    let passes = if kind == Kind::Program { passes_through(name) } else { 0 };
+    ensure!(passes < MOST_PASSES, "every {name} on PATH leads back to the shim");
+    let configured = judge.config.shell.clone().filter(|shell| {
+        kind == Kind::Shell && shell.has_root() && shell.ends_with(name) && !process::is_us(shell)
+    });
+    let on_path = || real_program(name, passes / PASSES_FOR_EACH_PROGRAM);
+    let Some(program) = configured.or_else(on_path) else {
+        writeln!(io::stderr(), "guard-exec: {name}: command not found (only its shim is on PATH)")?;
+        return Ok(NOT_FOUND);
+    };
+    // Without the shim's folder, where the program would look for its own files.
+    let own_name = Path::new(&argv[0]).file_name().unwrap_or_default().to_owned();
+    let mut exec = Exec::new(program, [&[own_name], &argv[1..]].concat());
+    match kind {
+        Kind::Shell => run::run_shell(&judge, exec, Reach::Indirect),
+        Kind::Program => {
+            exec.variables.push((PASSES.into(), Some(format!("{name}:{}", passes + 1).into())));
+            run::run_argv(&judge, exec, Reach::Indirect)
+        }
+    }
+}
+
+fn real_program(name: &str, skipped: usize) -> Option<PathBuf> {
+    if skipped == 0 {
+        return process::find_real_program(name);
+    }
+    let all = which::which_all_global(name).ok()?;
+    all.filter(|found| found.has_root() && !process::is_us(found)).take(skipped + 1).last()
+}
+
+fn passes_through(name: &str) -> usize {
+    let count = |value: String| value.strip_prefix(name)?.strip_prefix(':')?.parse().ok();
+    env::var(PASSES).ok().and_then(count).unwrap_or(0)
+}
+
+/// The hook that a shell is asked to run, if it is ours and nothing else. Agents start hooks
+/// through their shell, and that is no command to judge, count or fence.
+pub fn own_hook(kind: Kind, arguments: &[OsString]) -> Option<Protocol> {
+    let (Kind::Shell, [.., option, script]) = (kind, arguments) else { return None };
+    let (program, agent) = script.to_str()?.rsplit_once(" hook ")?;
+    let protocol = Protocol::from_str(agent, false).ok()?;
+    let [program] = shell_words::split(program).ok()?.try_into().ok()?;
+    let is_ours = program == "guard-exec" || process::is_us(Path::new(&program));
+    let only_options =
+        arguments.iter().rev().skip(1).all(|a| a.as_encoded_bytes().starts_with(b"-"));
+    (is_ours && only_options && (option == "-c" || option == "-lc")).then_some(protocol)
+}
+
+pub fn manage(folder: Option<PathBuf>, remove: bool) -> Result<i32> {
+    let folder = match folder {
+        Some(folder) => std::path::absolute(folder)?,
+        None => shims::folder(&Places::from_environment()?),
+    };
+    let (shown, mut out) = (text::printable_path(&folder), io::stdout());
+    if remove {
+        writeln!(out, "Removed {} shims from {shown}", shims::remove(&folder)?)?;
+        return Ok(0);
+    }
+    let installed = shims::install(&folder)?;
+    writeln!(out, "{} shims are in {shown}", installed.linked.len())?;
+    if !installed.taken.is_empty() {
+        writeln!(out, "Other files have these names, and stay: {}", installed.taken.join(", "))?;
+    }
+    Ok(0)
+}
