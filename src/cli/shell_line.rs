@@ -54,6 +54,10 @@ impl ShellLine {
         Action::Script(ShellScript { text, arguments, options: self.options().to_vec() })
     }
 
+    pub fn quoted(&self) -> String {
+        text::shell_quoted(&self.words)
+    }
+
     pub fn as_argv(&self) -> Action {
         Action::Argv([&["bash".to_owned()], &self.words[1..]].concat())
     }

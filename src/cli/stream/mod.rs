@@ -10,6 +10,7 @@ mod feeder;
 use std::fs::File;
 use std::io;
 use std::os::fd::AsFd;
+use std::path::PathBuf;
 use std::process::Child;
 use std::time::Instant;
 
@@ -22,6 +23,7 @@ use crate::effects::{Reach, Request};
 use crate::host::process::{self, Exec};
 use crate::judge::Judge;
 use crate::launch::{fence, redacted};
+use crate::policy::Decision;
 use crate::text;
 use commands::Commands;
 use feeder::Feeder;
@@ -35,14 +37,14 @@ pub fn run(
     reach: Reach,
 ) -> Result<i32> {
     let mut script = Script { judge, line, reach, start: current_folder()? };
-    // Start-up files run before the first command arrives.
+    // Starting the shell is a command of its own: it runs start-up files, and it carries the run.
+    let started = Instant::now();
     let mut start_up = script.judge(String::new());
-    if !start_up.findings.is_empty() {
-        let Some(pass) = admit(judge, &mut start_up, Instant::now()) else {
-            return Ok(REFUSED);
-        };
-        shell.variables.extend(pass.variables);
-    }
+    start_up.text = line.quoted();
+    let Some(pass) = admit(judge, &mut start_up, started) else {
+        return Ok(REFUSED);
+    };
+    shell.variables.extend(pass.variables);
 
     let stdin = || io::stdin().as_fd().try_clone_to_owned().map(File::from);
     let commands = Commands::new(source.map_or_else(stdin, Ok)?)?;
@@ -65,7 +67,7 @@ struct Script<'a> {
     judge: &'a Judge,
     line: &'a ShellLine,
     reach: Reach,
-    start: std::path::PathBuf,
+    start: PathBuf,
 }
 
 impl Script<'_> {
@@ -94,7 +96,7 @@ impl Script<'_> {
         Ok(true)
     }
 
-    fn judge(&mut self, text: String) -> crate::policy::Decision {
+    fn judge(&mut self, text: String) -> Decision {
         let request = Request::new(self.line.action(text), self.start.clone());
         self.judge.judge(&Request { reach: self.reach, ..request })
     }
