@@ -1,9 +1,12 @@
 //! Compiles `rules/*.yaml` into sorted tables of small JSON records, so that a run decodes only
 //! the programs that its command names.
 
+#[path = "build-support/link.rs"]
+mod link;
+
 use std::collections::BTreeMap;
 use std::fmt::Write;
-use std::path::Path;
+use std::path::{Path, PathBuf};
 use std::{env, fs};
 
 use serde_json::{Value, json};
@@ -18,8 +21,9 @@ fn main() {
     for file in files {
         tables.add_file(&file);
     }
-    let out = Path::new(&env::var_os("OUT_DIR").unwrap()).join("rules.rs");
-    fs::write(out, tables.into_rust()).expect("OUT_DIR is writable");
+    let out = PathBuf::from(env::var_os("OUT_DIR").unwrap());
+    fs::write(out.join("rules.rs"), tables.into_rust()).expect("OUT_DIR is writable");
+    link::choose(&out);
 }
 
 #[derive(Default)]
