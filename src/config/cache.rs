@@ -10,12 +10,12 @@ use std::os::unix::ffi::OsStrExt;
 use std::path::{Path, PathBuf};
 
 use anyhow::Result;
-use serde_json::Value;
+use serde_json::{Value, json};
 
-use super::Layer;
 use super::document::Document;
 use super::sources::Source;
 use super::validate::Validator;
+use super::{Layer, compact};
 use crate::host::state;
 
 const HEADER: &str = concat!("guard-exec ", env!("CARGO_PKG_VERSION"), " cache 1\n");
@@ -55,7 +55,7 @@ impl Cache {
             return Ok(documents);
         }
         let documents = parse()?;
-        serde_json::to_writer(&mut entry, &lean(&documents)?)?;
+        serde_json::to_writer(&mut entry, &documents.iter().map(lean).collect::<Value>())?;
         self.unsaved.push((file, entry));
         Ok(documents)
     }
@@ -80,26 +80,7 @@ fn origin(sources: &[Source]) -> Vec<u8> {
 }
 
 /// Most of a rule's keys are unset, and reading them back would be most of the work.
-fn lean(documents: &[Document]) -> Result<Value> {
-    let mut json = serde_json::to_value(documents)?;
-    for document in json.as_array_mut().into_iter().flatten() {
-        drop_unset(&mut document["rules"]);
-        drop_unset(&mut document["programs"]);
-    }
-    Ok(json)
-}
-
-pub fn drop_unset(value: &mut Value) {
-    match value {
-        Value::Array(items) => items.iter_mut().for_each(drop_unset),
-        Value::Object(members) => members.retain(|_, member| {
-            drop_unset(member);
-            match member {
-                Value::Array(items) => !items.is_empty(),
-                Value::Object(members) => !members.is_empty(),
-                other => !other.is_null(),
-            }
-        }),
-        _ => {}
-    }
+fn lean(document: &Document) -> Value {
+    let (rules, programs) = (compact(&document.rules), compact(&document.programs));
+    json!({"settings": document.settings, "rules": rules, "programs": programs})
 }

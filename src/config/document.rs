@@ -15,7 +15,7 @@ use crate::rules::{Program, Rule};
 const WHOLE_SECTIONS: [&str; 2] = ["llm", "log"];
 
 /// Each part comes with its line.
-#[derive(Debug, Default, Deserialize, Serialize)]
+#[derive(Debug, Default, Deserialize)]
 pub struct Document {
     pub settings: Vec<(usize, Setting)>,
     pub rules: Vec<(usize, Rule)>,
@@ -45,7 +45,7 @@ impl Setting {
 
 impl std::fmt::Display for Setting {
     fn fmt(&self, f: &mut std::fmt::Formatter) -> std::fmt::Result {
-        write!(f, "{}: {}", self.name(), super::flow(&self.value))
+        write!(f, "{}: {}", crate::text::printable(&self.name()), super::flow(&self.value))
     }
 }
 

@@ -1,6 +1,7 @@
-//! Writes values as YAML on one line.
+//! Writes parts of the configuration out again, briefly.
 
-use serde_json::Value;
+use serde::Serialize;
+use serde_json::{Value, json};
 
 use crate::text;
 
@@ -17,6 +18,30 @@ pub fn flow(value: &Value) -> String {
             format!("{{{}}}", pairs.collect::<Vec<_>>().join(", "))
         }
         other => other.to_string(),
+    }
+}
+
+/// A rule or a program as JSON, without the keys that are unset.
+pub fn compact(entry: &impl Serialize) -> Value {
+    let mut json = json!(entry);
+    drop_unset(&mut json);
+    json
+}
+
+fn drop_unset(value: &mut Value) {
+    match value {
+        Value::Array(items) => items.iter_mut().for_each(drop_unset),
+        Value::Object(members) => members.retain(|key, member| {
+            drop_unset(member);
+            match member {
+                Value::Array(items) => !items.is_empty(),
+                Value::Object(members) => !members.is_empty(),
+                // A subcommand's `safe: false` overrides its program's.
+                Value::Bool(false) => key == "safe",
+                other => !other.is_null(),
+            }
+        }),
+        _ => {}
     }
 }
 

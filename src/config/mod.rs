@@ -9,6 +9,7 @@ mod file;
 mod flow;
 pub mod gate;
 pub mod launch;
+mod layers;
 mod merge;
 mod merge_rules;
 mod plugin;
@@ -31,10 +32,9 @@ use crate::rules::{Profile, Program, Rule};
 use crate::text;
 pub use document::Setting;
 pub use file::schema;
-pub use flow::flow;
-use sources::Source;
+pub use flow::{compact, flow};
+pub use layers::Layers;
 pub use sources::user_file;
-use trust::Pin;
 pub use trust::Trust;
 
 /// In the workspace.
@@ -177,39 +177,8 @@ impl Config {
     pub fn save_cache(&self) {
         self.cache.save();
     }
-
-    fn add_layer(&mut self, layer: Layer, sources: &[Source], places: &Places) -> Result<()> {
-        let documents = self.cache.documents(layer, sources, &places.state)?;
-        let mut files = sources.iter().zip(documents);
-        files.try_for_each(|(source, document)| self.add(layer, &source.path, document))
-    }
 }
 
 pub fn load(overrides: &Overrides, places: &Places, workspace: &Workspace) -> Result<Config> {
-    Ok(load_and_pin(overrides, places, workspace)?.0)
-}
-
-/// Also the content of the project's files as they were read, which is what trust is given to.
-pub fn load_and_pin(
-    overrides: &Overrides,
-    places: &Places,
-    workspace: &Workspace,
-) -> Result<(Config, Option<Pin>)> {
-    let (mut config, mut pin) = (Config::default(), None);
-    config.add_layer(Layer::System, &sources::system()?, places)?;
-    config.add_layer(Layer::User, &sources::user(places)?, places)?;
-    if let Some(root) = &workspace.root {
-        let sources = sources::project(root, places)?;
-        if !sources.is_empty() {
-            config.trust = pin.insert(Pin::of(root, &sources)).trust(root, workspace, places);
-            config.add_layer(Layer::Project, &sources, places)?;
-        }
-    }
-    if let Some(file) = &overrides.config {
-        config.add_layer(Layer::Named, &sources::named(file)?, places)?;
-    }
-    config.add_overrides(overrides);
-    let mut config = config.finish(&places.home)?;
-    config.llm.ignores_environment = config.system_chooses_model();
-    Ok((config, pin))
+    Layers::read(overrides, places, workspace)?.merge()
 }

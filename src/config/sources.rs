@@ -18,6 +18,7 @@ use crate::text;
 const MOST_BYTES: usize = 1 << 20;
 const MOST_PLUGINS: usize = 1000;
 
+#[derive(Clone)]
 pub struct Source {
     pub path: Rc<Path>,
     pub bytes: Vec<u8>,
@@ -27,6 +28,11 @@ pub struct Source {
 }
 
 impl Source {
+    /// A configuration file that is on no disk.
+    pub fn imagined(path: &Path, yaml: &str) -> Self {
+        Self { path: path.into(), bytes: yaml.into(), is_plugin: false, identity: (0, 0) }
+    }
+
     pub fn parse(&self, validator: &Validator) -> Result<Document> {
         let text = encoding::decode(&self.bytes);
         let parsed = match self.is_plugin {

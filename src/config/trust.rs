@@ -29,7 +29,7 @@ pub enum Trust {
 }
 
 /// The content of a project's files at one moment.
-#[derive(Default, Deserialize, Serialize)]
+#[derive(Clone, Default, Deserialize, Serialize)]
 #[serde(default)]
 pub struct Pin {
     version: u32,

@@ -203,7 +203,10 @@ impl<'a> Builder<'a> {
         }
         let mut seen = BTreeSet::new();
         if let Some(again) = entries.iter().find(|entry| !seen.insert(entry.key.as_str())) {
-            return Err(Problem::new(again.line, format!("{} is given twice", quoted(&again.key))));
+            return Err(Problem::new(
+                again.line,
+                format!("{} is given twice; join the two", quoted(&again.key)),
+            ));
         }
         let is_new = inherited.iter().filter(|entry: &&Entry| seen.insert(&entry.key));
         let inherited: Vec<_> = is_new.cloned().collect();

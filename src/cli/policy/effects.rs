@@ -1,0 +1,79 @@
+//! Effects in words.
+
+use super::Site;
+use crate::effects::{
+    CodeSource, Deleting, EffectKind, Extent, Invocation, Reading, Target, Unknown, Writing,
+};
+use crate::text;
+
+/// A verb and what it applies to.
+pub fn describe(site: &Site, effect: &EffectKind) -> (&'static str, String) {
+    let place = |target| place(site, target);
+    match effect {
+        EffectKind::Run(invocation) => ("runs", argv(invocation)),
+        EffectKind::Read(target, reading) => (reading_verb(*reading), place(target)),
+        EffectKind::Write(target, writing) => (writing_verb(*writing), place(target)),
+        EffectKind::Delete(target, Deleting::Remove) => ("deletes", place(target)),
+        EffectKind::Delete(target, Deleting::Move) => ("moves", place(target)),
+        EffectKind::Discard(target, _) => ("discards", format!("changes in {}", place(target))),
+        EffectKind::Connect(host) => {
+            ("connects", format!("to {}", host.as_deref().unwrap_or("a host that is not known")))
+        }
+        EffectKind::Leak(source) => ("sends", source.clone()),
+        EffectKind::RunCode(CodeSource::Download) => ("runs", "downloaded code".into()),
+        EffectKind::RunCode(CodeSource::Decoded) => ("runs", "decoded code".into()),
+        EffectKind::RunCode(CodeSource::Socket) => ("runs", "code from a socket".into()),
+        EffectKind::SetVariable(name) => ("sets", name.clone()),
+        EffectKind::ForkBomb => ("forks", "without end".into()),
+        EffectKind::Unknown(unknown) => ("unknown", open_question(unknown)),
+    }
+}
+
+fn argv(invocation: &Invocation) -> String {
+    text::shell_quoted(&invocation.argv)
+}
+
+fn place(site: &Site, target: &Target) -> String {
+    let mut path = site.abbreviated(&target.path);
+    if target.written != target.path {
+        path += &format!(" (by way of {})", site.abbreviated(&target.written));
+    }
+    match &target.extent {
+        Extent::Itself => path,
+        Extent::Tree => format!("{path} and all below it"),
+        Extent::Contents => format!("everything in {path}"),
+        Extent::Some(Some(glob)) => format!("what is named {glob} below {path}"),
+        Extent::Some(None) => format!("some of what is below {path}"),
+    }
+}
+
+fn reading_verb(reading: Reading) -> &'static str {
+    match reading {
+        Reading::List => "lists",
+        Reading::Use => "reads",
+        Reading::Print => "prints",
+        Reading::Copy => "copies",
+        Reading::Send => "sends",
+    }
+}
+
+fn writing_verb(writing: Writing) -> &'static str {
+    match writing {
+        Writing::Replace => "writes",
+        Writing::Edit => "edits",
+        Writing::Append => "adds to",
+        Writing::Create | Writing::MakeFolder => "makes",
+        Writing::Permissions => "sets mode",
+    }
+}
+
+fn open_question(unknown: &Unknown) -> String {
+    match unknown {
+        Unknown::Program => "which program runs".into(),
+        Unknown::Code => "what code runs".into(),
+        Unknown::Delete => "what is deleted".into(),
+        Unknown::Write => "what is written".into(),
+        Unknown::Syntax(why) => format!("what the text means: {why}"),
+        Unknown::Limit(limit) => format!("what lies past a limit: {limit}"),
+    }
+}

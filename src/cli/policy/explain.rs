@@ -1,0 +1,110 @@
+//! `guard-exec explain`: what a command would do, which rule decided, and what would change that.
+
+use std::io::{self, Write};
+use std::path::Path;
+
+use anyhow::Result;
+
+use super::list::retuning;
+use super::{Site, effects, remedy, word};
+use crate::config::{Config, Sourced};
+use crate::effects::{Effect, EffectKind, Origin, Request};
+use crate::policy::{Decision, Finding, Span};
+use crate::text;
+
+pub fn run(out: &mut dyn Write, site: &Site, request: &Request) -> Result<()> {
+    let layers = site.layers()?;
+    let judge = site.judge(layers.merge()?);
+    let (config, decision) = (&judge.config, &judge.judge(request));
+    let workspace = site.workspace.root.as_ref().map_or("none".into(), |root| site.shown(root));
+    writeln!(out, "Profile: {}. Workspace: {workspace}", word(config.profile))?;
+    let lifted = decision.lifted.iter().map(|(finding, by)| (finding, Some(by.as_str())));
+    let findings: Vec<_> =
+        decision.findings.iter().map(|found| (found, None)).chain(lifted).collect();
+    let effects = &decision.analysis.effects;
+    let mut commands: Vec<&Origin> = Vec::new();
+    let origins = effects.iter().map(|effect| &effect.origin);
+    for origin in origins.chain(findings.iter().map(|(finding, _)| &finding.origin)) {
+        if commands.iter().all(|known| known.command != origin.command) {
+            commands.push(origin);
+        }
+    }
+    for origin in commands {
+        writeln!(out, "\n{}", heading(site, decision, origin))?;
+        for effect in effects.iter().filter(|effect| effect.origin.command == origin.command) {
+            write_effect(out, site, effect, &request.cwd)?;
+        }
+        for (finding, lifted_by) in &findings {
+            if finding.origin.command == origin.command {
+                write_finding(out, site, config, finding, *lifted_by)?;
+            }
+        }
+    }
+    writeln!(out, "\nVerdict: {}", decision.verdict())?;
+    if config.observe && !decision.findings.is_empty() {
+        writeln!(out, "In observe mode, only the floor and the system's denials are carried out.")?;
+    }
+    remedy::write(out, site, &layers, request, decision)?;
+    Ok(site.write_ignored(out, config)?)
+}
+
+fn heading(site: &Site, decision: &Decision, origin: &Origin) -> String {
+    let command = if origin.excerpt.is_empty() { decision.command() } else { &origin.excerpt };
+    let place = origin.file.as_ref().map(|spot| {
+        format!("{}:{}: ", site.shown(&spot.path), Span::locate(&spot.text, &spot.span).line)
+    });
+    format!("{}{}", place.as_deref().unwrap_or("$ "), text::printable(command))
+}
+
+fn write_effect(out: &mut dyn Write, site: &Site, effect: &Effect, cwd: &Path) -> io::Result<()> {
+    let (verb, object) = effects::describe(site, &effect.kind);
+    write_row(out, verb, &object)?;
+    match &effect.kind {
+        EffectKind::Run(invocation) => match invocation.cwd.as_deref() {
+            Some(folder) if folder == cwd => Ok(()),
+            Some(folder) => write_row(out, "in", &site.abbreviated(folder)),
+            None => write_row(out, "in", "a folder that is not known"),
+        },
+        _ => Ok(()),
+    }
+}
+
+fn write_finding(
+    out: &mut dyn Write,
+    site: &Site,
+    config: &Config,
+    finding: &Finding,
+    lifted_by: Option<&str>,
+) -> io::Result<()> {
+    let label =
+        lifted_by.map_or_else(|| finding.verdict.to_string().to_uppercase(), |_| "lifted".into());
+    write_row(out, &label, &finding.reason)?;
+    let source = match &finding.source {
+        Some(file) => source_in(site, config, file, &finding.rule),
+        None => "built in".into(),
+    };
+    write_row(out, "  rule", &format!("{} ({source})", finding.rule))?;
+    if let Some(id) = lifted_by {
+        let rule = config.rules.iter().rfind(|rule| rule.value.id == id);
+        let source = rule.map(|rule| format!(" ({})", site.source(rule))).unwrap_or_default();
+        return write_row(out, "  by", &format!("{id}{source}"));
+    }
+    if finding.for_model {
+        write_row(out, "  note", "if a model is set, its opinion settles this")?;
+    }
+    finding.instead.as_ref().map_or(Ok(()), |instead| write_row(out, "  instead", instead))
+}
+
+/// The file, with the line if just one entry there can have decided.
+fn source_in(site: &Site, config: &Config, file: &Path, id: &str) -> String {
+    let is_here = |rule: &&Sourced<_>| *rule.file == *file;
+    let mut entries = config.rules.iter().filter(|rule| rule.value.id == id).filter(is_here);
+    match (retuning(config, id).filter(is_here), entries.next(), entries.next()) {
+        (Some(rule), ..) | (None, Some(rule), None) => site.source(rule),
+        _ => site.shown(file),
+    }
+}
+
+fn write_row(out: &mut dyn Write, label: &str, value: &str) -> io::Result<()> {
+    writeln!(out, "  {label:9} {}", text::printable(value))
+}

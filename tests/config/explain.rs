@@ -1,0 +1,91 @@
+use crate::common::World;
+use crate::support::*;
+
+fn explained(world: &World, script: &str) -> String {
+    printed(world.guard().args(["explain", "-c", script]))
+}
+
+/// The YAML at the end of an explanation.
+#[track_caller]
+fn suggestion(explanation: &str) -> &str {
+    let parts = explanation.split_once("config.yaml:\n\n");
+    parts.unwrap_or_else(|| panic!("no suggestion in:\n{explanation}")).1
+}
+
+#[test]
+fn it_shows_each_command_with_resolved_arguments_effects_and_rule() {
+    let world = World::new();
+    let shown = explained(&world, "name=todo; cd shortcut && rm $name.txt; echo done");
+    assert_has(
+        &shown,
+        &[
+            "$ rm $name.txt\n",
+            "runs rm todo.txt\n",
+            "deletes ~/notes/todo.txt",
+            "ASK deletes",
+            "rule path.outside-workspace (built in)",
+            "$ echo done\n",
+            "Verdict: ask",
+        ],
+    );
+    assert!(world.path("~/notes/todo.txt").exists());
+}
+
+#[test]
+fn it_names_the_file_that_decided_or_lifted() {
+    let world = configured("rules:\n  - {id: mine, command: git, args: [push], verdict: allow}");
+    world.write(PROJECT_FILE, "\nrules:\n  - {id: ours, command: deploy, verdict: deny}");
+    let shown = explained(&world, "git push --force && deploy");
+    let by = "by mine (~/.config/guard-exec/config.yaml:2)";
+    assert_has(
+        &shown,
+        &["lifted", by, "rule ours (~/project/.guard-exec.yaml:3)", "Verdict: deny"],
+    );
+}
+
+#[test]
+fn its_yaml_allows_the_command_and_not_its_neighbour() {
+    let world = World::new();
+    let cases = [
+        ("rm ~/notes/todo.txt", "rm ~/Pictures/cat.jpg"),
+        ("echo a > ~/'odd [1]: it'\\''s'", "echo a > ~/odd"),
+        ("cat .env", "cat ~/.netrc"),
+        ("curl https://a.example/x", "curl https://b.example/x"),
+        ("git push --force origin topic", "git push --force origin main"),
+        ("git -C . reset --hard && rm -r ~/notes", "git clean -fd"),
+        ("kubectl --context test delete ns a", "kubectl delete ns b"),
+    ];
+    for (script, neighbour) in cases {
+        world.configure("");
+        world.configure(suggestion(&explained(&world, script)));
+        assert_verdicts(&world, &format!("allow {script}\n ask {neighbour}"));
+    }
+}
+
+#[test]
+fn for_an_allowed_command_its_yaml_asks() {
+    let world = World::new();
+    world.configure(suggestion(&explained(&world, "make release")));
+    assert_verdicts(&world, "ask make release \n allow make test");
+}
+
+#[test]
+fn it_offers_no_yaml_for_the_floor() {
+    let shown = printed(World::new().guard().args(["explain", "--", "rm", "-rf", "/"]));
+    assert_has(&shown, &["Verdict: deny", "no setting changes it"]);
+    assert!(!shown.contains("add to"), "{shown}");
+}
+
+#[test]
+fn it_says_when_trust_is_what_is_missing() {
+    let world = World::new();
+    world.write(PROJECT_FILE, "paths: {write: [~/notes]}");
+    let shown = explained(&world, "rm ~/notes/todo.txt");
+    assert_has(&shown, &["if you trusted them", "paths.write: [~/notes] is ignored"]);
+}
+
+#[test]
+fn it_prints_no_escape_sequence() {
+    let shown = explained(&World::new(), "rm ~/'\x1b[2J'; $'\\e[1m' \u{202e}");
+    assert!(!shown.contains(['\x1b', '\u{202e}']), "{shown:?}");
+}
