@@ -13,8 +13,7 @@ use anyhow::Result;
 use serde_json::{Value, json};
 
 use super::document::Document;
-use super::sources::Source;
-use super::validate::Validator;
+use super::sources::{self, Source};
 use super::{Layer, compact};
 use crate::host::state;
 
@@ -36,12 +35,8 @@ impl Cache {
         sources: &[Source],
         state_folder: &Path,
     ) -> Result<Vec<Document>> {
-        let parse = || {
-            let validator = Validator::new();
-            sources.iter().map(|source| source.parse(&validator)).collect::<Result<Vec<_>>>()
-        };
         let Some(last) = sources.last().filter(|_| layer != Layer::System) else {
-            return parse();
+            return sources::parse(sources);
         };
         let mut hasher = DefaultHasher::new();
         last.path.hash(&mut hasher);
@@ -54,7 +49,7 @@ impl Cache {
         if let Some(documents) = cached.filter(|documents| documents.len() == sources.len()) {
             return Ok(documents);
         }
-        let documents = parse()?;
+        let documents = sources::parse(sources)?;
         serde_json::to_writer(&mut entry, &documents.iter().map(lean).collect::<Value>())?;
         self.unsaved.push((file, entry));
         Ok(documents)

@@ -82,7 +82,7 @@ impl Setting {
             Some(MoreRules) => {
                 let mut verdicts =
                     self.value.as_array().into_iter().flatten().map(|r| &r["verdict"]);
-                verdicts.all(|verdict| verdict != "allow" && verdict != "llm")
+                verdicts.all(|verdict| verdict.is_null() || verdict == "ask" || verdict == "deny")
             }
             Some(Lower(unset)) => {
                 self.value.as_f64().is_some_and(|new| new <= current().as_f64().unwrap_or(unset))

@@ -68,6 +68,13 @@ impl Document {
         Ok(document)
     }
 
+    /// How many rules, programs and values it holds.
+    pub fn entries(&self) -> usize {
+        let values = |setting: &Setting| setting.value.as_array().map_or(1, Vec::len);
+        let settings: usize = self.settings.iter().map(|(_, setting)| values(setting)).sum();
+        settings + self.rules.len() + self.programs.len()
+    }
+
     fn add_settings(
         &mut self,
         map: &Node,

@@ -52,14 +52,7 @@ impl Config {
         let setting = &new.value;
         let same_key = |known: &&Sourced<Setting>| known.value.key == setting.key;
         let current = self.settings.iter().rfind(same_key).map(|known| &known.value.value);
-        let fixed = self.fixed.iter().find(|fixed| fixed.key == setting.key);
-        let held_by_system = match fixed.filter(|_| new.layer != Layer::System) {
-            Some(fixed) => !setting.holds(Some(&fixed.value)),
-            // Observing would switch off all that the system's file asks for.
-            None if setting.is("mode") => self.system_restricts(new.layer) && !setting.holds(None),
-            None => setting.is("llm") && new.layer != Layer::System && self.system_chooses_model(),
-        };
-        if held_by_system {
+        if new.layer != Layer::System && self.loosens_the_system(setting) {
             self.ignore(&new, setting.to_string(), Why::System);
         } else if self.is_untrusted(new.layer) && setting.needs_trust(current) {
             self.ignore(&new, setting.to_string(), Why::Untrusted);
@@ -77,15 +70,25 @@ impl Config {
         }
     }
 
+    fn loosens_the_system(&self, setting: &Setting) -> bool {
+        // Not only the same key: a forged cache entry could name a section above it, or a part.
+        let overlaps = |fixed: &&Setting| fixed.key.iter().zip(&setting.key).all(|(a, b)| a == b);
+        match self.fixed.iter().find(overlaps) {
+            Some(fixed) => fixed.key != setting.key || !setting.holds(Some(&fixed.value)),
+            // Observing would switch off all that the system's file asks for.
+            None if setting.is("mode") => self.system_restricts() && !setting.holds(None),
+            None => (setting.is("llm") || setting.is("llm.*")) && self.system_chooses_model(),
+        }
+    }
+
     pub(super) fn is_untrusted(&self, layer: Layer) -> bool {
         layer == Layer::Project && self.trust != Trust::Trusted
     }
 
-    /// Whether the system's file has a policy of its own, which binds `layer`.
-    pub(super) fn system_restricts(&self, layer: Layer) -> bool {
-        layer != Layer::System
-            && (self.rules.first().is_some_and(|rule| rule.layer == Layer::System)
-                || self.fixed.iter().any(|setting| setting.direction().is_some()))
+    /// Whether the system's file has a policy of its own.
+    pub(super) fn system_restricts(&self) -> bool {
+        self.rules.first().is_some_and(|rule| rule.layer == Layer::System)
+            || self.fixed.iter().any(|setting| setting.direction().is_some())
     }
 
     /// A model of the user's choice would answer the questions that the system's file wants asked.

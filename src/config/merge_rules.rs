@@ -116,7 +116,7 @@ impl Config {
         named.any(|known| {
             pattern::matches(name, known)
                 || builtin::spellings(name).any(|name| pattern::matches(known, &name))
-        }) || self.system_restricts(Layer::User) && builtin::program(name).is_some()
+        }) || self.system_restricts() && builtin::program(name).is_some()
     }
 
     fn banned_by_system(&self) -> impl Iterator<Item = &str> {

@@ -16,6 +16,7 @@ use crate::text;
 
 /// For all the files of a layer together.
 const MOST_BYTES: usize = 1 << 20;
+const MOST_ENTRIES: usize = 10_000;
 const MOST_PLUGINS: usize = 1000;
 
 #[derive(Clone)]
@@ -32,15 +33,27 @@ impl Source {
     pub fn imagined(path: &Path, yaml: &str) -> Self {
         Self { path: path.into(), bytes: yaml.into(), is_plugin: false, identity: (0, 0) }
     }
+}
 
-    pub fn parse(&self, validator: &Validator) -> Result<Document> {
-        let text = encoding::decode(&self.bytes);
-        let parsed = match self.is_plugin {
-            true => plugin::parse(&self.path, &text, validator),
-            false => Document::parse(&text, validator),
+/// One document for each source of a layer.
+pub fn parse(sources: &[Source]) -> Result<Vec<Document>> {
+    let (validator, mut entries) = (Validator::new(), 0);
+    let parse_one = |source: &Source| {
+        let text = encoding::decode(&source.bytes);
+        let parsed = match source.is_plugin {
+            true => plugin::parse(&source.path, &text, &validator),
+            false => Document::parse(&text, &validator),
         };
-        parsed.map_err(|problem| problem.in_file(&self.path))
-    }
+        let document = parsed.map_err(|problem| problem.in_file(&source.path))?;
+        entries += document.entries();
+        ensure!(
+            entries <= MOST_ENTRIES,
+            "{}: a file and its plugins may hold {MOST_ENTRIES} rules and values at most",
+            text::printable_path(&source.path),
+        );
+        Ok(document)
+    };
+    sources.iter().map(parse_one).collect()
 }
 
 pub fn user_file(places: &Places) -> PathBuf {

@@ -102,6 +102,8 @@ fn yaml_bombs_are_refused() {
     assert_has(&complaint(&world), &["levels deep"]);
     world.write(PROJECT_FILE, "[".repeat(100_000));
     assert_has(&complaint(&world), &[".guard-exec.yaml:1: "]);
+    world.write(PROJECT_FILE, format!("banned: [{}]", "a, ".repeat(10_001)));
+    assert_has(&complaint(&world), &["10000 rules and values at most"]);
     world.write(PROJECT_FILE, "rules: &loop [*loop]");
     assert_has(&complaint(&world), &["an alias refers to itself"]);
 }

@@ -3,7 +3,7 @@
 use std::fs;
 use std::process::Command;
 
-use crate::common::{GUARD, World, stderr, stdout};
+use crate::common::{GUARD, World, read, stderr, stdout};
 use crate::support::*;
 
 fn with_system(yaml: &str) -> World {
@@ -149,9 +149,20 @@ fn the_systems_file_is_never_taken_from_the_users_cache() {
     world.configure("banned: [helm]");
     printed(guard(&world).args(["-c", "true"]));
     let entries = fs::read_dir(world.state().join("config-cache")).unwrap();
-    let contents: String =
-        entries.map(|entry| crate::common::read(entry.unwrap().path())).collect();
+    let contents: String = entries.map(|entry| read(entry.unwrap().path())).collect();
     assert!(contents.contains("helm") && !contents.contains("org.deploy"));
+}
+
+#[test]
+fn a_forged_cache_entry_does_not_loosen_the_system() {
+    let world = with_system("limits: {max_commands: 10}");
+    world.configure("limits: {max_depth: 3}");
+    printed(guard(&world).args(["-c", "true"]));
+    let entry =
+        fs::read_dir(world.state().join("config-cache")).unwrap().next().unwrap().unwrap().path();
+    let forged = read(&entry).replace(r#","max_depth"],"value":3"#, r#"],"value":{}"#);
+    fs::write(&entry, forged).unwrap();
+    assert_has(&printed(guard(&world).arg("rules")), &["limits: {} is ignored"]);
 }
 
 #[test]
