@@ -219,6 +219,19 @@ rules:
     examples:
       match: [git worktree remove --force ../topic]
       no_match: [git worktree remove ../topic, git worktree prune]
+  - id: git.config-program
+    command: [git]
+    any:
+      - {args: [config, "**", "core.[hH]ooks[pP]ath|core.fs[mM]onitor|core.ssh[cC]ommand|credential*.helper", "*"]}
+      - {args: [config, "**", "filter.*|include.path|include[iI]f.*|url.*[oO]f|diff.external", "*"]}
+      - {args: [config, "**", "alias.*", "!*"]}
+    unless: [{flags: [--get, --get-all, --get-regexp, --unset, --unset-all]}]
+    verdict: ask
+    reason: makes later git commands run another program or reach another host
+    instead: set it for one command with `git -c NAME=VALUE`
+    examples:
+      match: [git config core.hooksPath /dev/null, "git config alias.st '!sh x'", git config set credential.helper store]
+      no_match: [git config core.hooksPath, git config user.email dev@example.com, git config alias.st status]
   - id: banned.git-config
     command: [git]
     args: [config]

@@ -1,0 +1,90 @@
+# Docker, Podman and Compose.
+programs:
+  - names: [docker, podman, nerdctl]
+    options:
+      -H --host --context --config --log-level --connection --url --format --filter: value
+      --dry-run: dry-run
+    subcommands:
+      - &run
+        names: [run, create, exec]
+        options:
+          -v --volume: value
+          --mount: value
+          --env-file: read
+          -e --env -p --publish -w --workdir -u --user -l --label -m --memory -h --hostname -a --attach: value
+          --name --network --net --entrypoint --platform --restart --pull --cpus --gpus --device --add-host: value
+          --cap-add --cap-drop --security-opt --pid --ipc --tmpfs --ulimit --shm-size --volumes-from: value
+        operands: [value...]
+      - {names: [container], subcommands: [*run]}
+      - {names: [ps, images, logs, inspect, version, info, top, stats, port, history, diff], safe: true}
+      - {names: [build], safe: true, options: {-f --file: read, -t --tag --build-arg --target --platform: value}}
+      - {names: [save, export], options: {-o --output: write}}
+      - {names: [cp], operands: [copy, destination]}
+      - names: [compose]
+        options: &compose
+          -f --file --env-file: read
+          -p --project-name --profile --project-directory --progress --ansi --parallel: value
+          --dry-run: dry-run
+        subcommands: &compose-commands
+          - {names: [ps, logs, config, ls, build, version], safe: true, options: {-f: switch}}
+          - {names: [down, rm], options: {-v --volumes: switch, -f: switch, --rmi: value, -t --timeout: value}}
+  - names: [docker-compose, podman-compose]
+    options: *compose
+    subcommands: *compose-commands
+
+rules:
+  - id: banned.container-privileged
+    command: &engines [docker, podman, nerdctl]
+    any: [{args: [run|create|exec]}, {args: [container, run|create|exec]}]
+    flags: [--privileged, "-v=/:*", "-v=//:*", "-v=/.:*", "--mount=*source=/,*", "--mount=*src=/,*",
+            --mount=*source=/, --mount=*src=/]
+    unless: [{flags: [--privileged=false], without_flags: [-v, --mount]}]
+    verdict: ask
+    strict: deny
+    reason: gives a container control of this machine
+    instead: mount only the project's folder, and leave out `--privileged`
+    examples:
+      match: [docker run --privileged alpine, "podman run -v /:/host alpine", "docker container run --volume=/:/h:ro alpine",
+              "docker run --mount type=bind,source=/,target=/host alpine"]
+      no_match: ["docker run -v /data:/data alpine", docker ps]
+  - id: container.run
+    command: &all [docker, podman, nerdctl, docker-compose, podman-compose]
+    any: [{args: [run|exec]}, {args: [container|compose, run|exec]}]
+    verdict: ask
+    reason: runs a command in a container, where what it does cannot be seen
+    instead: run it on this machine, or ask the user
+    examples:
+      match: [docker exec -it db bash, docker run --rm alpine ls, docker compose -f dev.yml exec db psql]
+      no_match: [docker ps, docker build -t app ., docker compose up -d, docker logs run]
+  - id: container.volumes
+    command: *all
+    any:
+      - {args: [volume, rm|remove|prune]}
+      - {args: [system, prune|reset]}
+      - {args: [machine, rm|reset]}
+      - {args: [down|rm], flags: [-v, --volumes]}
+      - {args: [compose|container, down|rm|remove], flags: [-v, --volumes]}
+      - {args: ["**", up], flags: [-V, --renew-anon-volumes]}
+    verdict: ask
+    reason: deletes volumes or containers, with the data in them
+    instead: stop the containers and keep their volumes, as plain `docker compose down` does
+    examples:
+      match: [docker system prune -af --volumes, docker compose down -v, docker-compose -f a.yml down --volumes,
+              podman volume rm data, docker volume prune -f]
+      no_match: [docker compose down, docker volume ls, docker compose down -v --dry-run, docker system df]
+  - id: container.remove
+    command: *all
+    any:
+      - {args: [container|pod|network, prune]}
+      - {args: [image|builder|buildx, prune], flags: [-a, --all]}
+      - {command: *engines, args: [rm|rmi], flags: [-f, --force, -a, --all]}
+      - {args: [container|image|pod, rm|remove], flags: [-f, --force, -a, --all]}
+      - {args: ["**", down], flags: [--rmi=all]}
+      - {args: [stack|service|secret, rm|remove|down]}
+      - {args: [swarm, leave]}
+    verdict: ask
+    reason: removes containers or images that may be in use or that others made
+    instead: stop and remove by name those that you started, without force
+    examples:
+      match: [docker rm -f db, docker container prune -f, docker image prune -a, podman rm --all, docker stack rm app]
+      no_match: [docker stop db, docker rm old, docker rmi app, docker compose rm -f]

@@ -1,0 +1,149 @@
+# Databases. A `statement` is matched with literals and comments blanked and subqueries lifted out.
+programs:
+  - names: [psql, pgcli, usql]
+    language: sql
+    stdin: statement
+    abbreviations: true
+    options:
+      -c --command: statement
+      -f --file: statement-file
+      -o --output -L --log-file: write
+      -d --dbname -h --host -p --port -U --username -v --set --variable -F -P --pset -R -T: value
+  - names: [mysql, mariadb, mycli, mysqlsh]
+    language: sql
+    stdin: statement
+    options:
+      -e --execute --init-command: statement
+      -p --password: optional
+      -u --user -h --host -P --port -D --database -S --socket: value
+      --defaults-file --defaults-extra-file: read
+  - names: [sqlite, duckdb, litecli]
+    language: sql
+    stdin: statement
+    single_dash: true
+    options: {-cmd -c -s -e: statement, -init -f: statement-file, -separator -newline -nullvalue -vfs: value}
+    operands: [read, statement]
+  - names: [clickhouse-client, clickhouse, sqlcmd, snowsql]
+    language: sql
+    stdin: statement
+    options: {-q -Q --query: statement, -i --queries-file: statement-file}
+  - names: [cqlsh, cockroach, trino]
+    language: sql
+    stdin: statement
+    options: {-e --execute: statement, -f --file: statement-file}
+  - names: [mongosh, mongo]
+    language: mongo
+    stdin: statement
+    options: {--eval: statement, -f --file: statement-file, -u --username -p --password --host --port: value}
+    operands: [value, statement-file...]
+  - names: [redis-cli, valkey-cli, keydb-cli]
+    language: redis
+    stdin: statement
+    options:
+      -h -p -s -a -u -n -r -i -d -t --user --pass --pattern --count --sni: value
+      --cacert --cert --key --eval: read
+      --rdb: write
+    operands: [statement]
+  - names: [pg_dump, pg_dumpall]
+    options: {-f --file: write, -d -h -p -U -F -t -T -n -N -j -Z: value}
+  - names: [pg_restore]
+    options: {-c --clean: switch, -d --dbname: value, -f --file: write, -h -p -U -F -t -n -j: value}
+  - names: [mysqladmin, mariadb-admin]
+    options: {-p --password: optional, -u --user -h --host -P --port -S --socket: value}
+
+rules:
+  - id: sql.drop
+    command: &sql [psql, pgcli, usql, mysql, mariadb, mycli, mysqlsh, sqlite, duckdb, litecli, clickhouse-client,
+                   clickhouse, sqlcmd, snowsql, cqlsh, cockroach, trino, wrangler, turso, bq]
+    any:
+      - statement: '^drop (table|database|schema|owned|tablespace|keyspace|user|role|materialized view)\b'
+      - statement: '^drop .* cascade$'
+      - statement: '^alter table .* (drop (column|partition)|truncate partition)\b'
+      - statement: '^alter table .* drop (if exists )?[^ ]+( cascade)?(,|$)'
+      - statement: '^create or replace (table|database)\b'
+    unless: &in-memory [{operands: [":memory:"]}]
+    verdict: ask
+    reason: drops a table, column or database with all its data
+    instead: rename it, or take a dump first and ask the user
+    examples:
+      match: ["psql -c 'DROP TABLE users'", "mysql -uroot -e 'use app; drop  database app'",
+              "sqlite3 app.db 'ALTER TABLE users DROP COLUMN email'", "echo 'drop schema public cascade' | psql"]
+      no_match: ["psql -c \"SELECT 'DROP TABLE users'\"", "psql -c '-- DROP TABLE users'",
+                 "psql -c 'ALTER TABLE t ALTER a DROP NOT NULL'", "sqlite3 :memory: 'create table t(a); drop table t'"]
+  - id: sql.all-rows
+    command: *sql
+    any:
+      - statement: '^truncate\b'
+      - statement: '^(with .*\) ?|explain analyze )?(delete |update .* set )'
+    unless:
+      - {operands: [":memory:"]}
+      - {statement: ' where |\)where | where\(| limit \d'}
+    verdict: ask
+    reason: deletes or overwrites every row of a table
+    instead: name the rows with a WHERE clause
+    examples:
+      match: ["echo 'TRUNCATE sessions' | mysql app", "psql -c 'DELETE FROM orders'",
+              "psql -c 'UPDATE users SET plan = (SELECT id FROM plans WHERE free)'",
+              "sqlite3 app.db 'DELETE FROM a WHERE id = 1; DELETE FROM b -- WHERE id = 1'"]
+      no_match: ["psql -c 'DELETE FROM orders WHERE id = 7'", "psql -c 'EXPLAIN DELETE FROM orders'",
+                 "mysql -e 'SELECT TRUNCATE(1.5, 0)'", "psql -c 'SELECT * FROM jobs FOR UPDATE'"]
+  - id: sql.always-true
+    command: *sql
+    statement: '^(delete|update) .* (where|or) ?\(?(true|1|1 ?= ?1|0 ?= ?0)\)?( returning .*| or .*)?$'
+    unless: *in-memory
+    verdict: ask
+    reason: has a WHERE clause that holds for every row
+    instead: name the rows in the WHERE clause
+    examples:
+      match: ["psql -c 'DELETE FROM orders WHERE 1=1'", "mysql -e 'update t set a = 0 where true'"]
+      no_match: ["psql -c 'DELETE FROM orders WHERE 1=1 AND id = 7'", "psql -c 'SELECT * FROM t WHERE true'"]
+  - id: sql.shell
+    command: *sql
+    statement: '^(\\!|\.shell |\.system |system )|^\\?copy .* program '
+    verdict: ask
+    reason: runs a shell command from inside the database
+    instead: run the command by itself
+    examples:
+      match: ["psql -c '\\! ls'", "sqlite3 app.db '.shell ls'", "psql -c \"COPY t TO PROGRAM 'gzip'\""]
+      no_match: ["psql -c '\\dt'", sqlite3 app.db .tables]
+  - id: database.drop
+    command: [dropdb, dropuser, pg_dropcluster, pg_resetwal, pg_restore, mysqladmin, mariadb-admin, mongorestore,
+              mongoimport, etcdctl, influx, kafka-topics, kafka-topics.sh, rabbitmqctl]
+    any:
+      - {command: [dropdb, dropuser, pg_dropcluster], without_flags: [-V, --version]}
+      - {command: pg_resetwal, without_flags: [-n, --dry-run]}
+      - {command: pg_restore, flags: [-c], without_flags: [-l, --list, -f]}
+      - {command: [mysqladmin, mariadb-admin], operands: [drop, shutdown]}
+      - {command: [mongorestore, mongoimport], flags: [--drop], without_flags: [--dryRun]}
+      - {command: etcdctl, args: [del], flags: [--prefix, --from-key]}
+      - {command: influx, args: ["**", delete]}
+      - {command: kafka-topics*, flags: [--delete]}
+      - {command: rabbitmqctl, args: [reset|force_reset|purge_queue|delete_queue|delete_vhost]}
+    verdict: ask
+    reason: destroys a database or all that is in it
+    instead: use a new database with another name, or take a dump first and ask the user
+    examples:
+      match: [dropdb app, pg_restore --clean -d app build/dump, mysqladmin -u root -f drop app, mongorestore --drop]
+      no_match: [createdb app, pg_restore -d app build/dump, mysqladmin status, dropdb --version]
+  - id: mongo.wipe
+    command: [mongosh, mongo]
+    any:
+      - statement: '\.(drop|dropDatabase|dropAllUsers) ?\(|\bdrop(Database)?"? ?: ?(1|true|"")'
+      - statement: '\.(deleteMany|remove|updateMany) ?\( ?(\{ ?\} ?[,)]|\))'
+    verdict: ask
+    reason: drops a collection or database, or changes every document in it
+    instead: name the documents with a filter, or take a dump first and ask the user
+    examples:
+      match: ["mongosh app --eval 'db.dropDatabase()'", "mongo --eval 'db.users.deleteMany({})'",
+              "echo 'db.getCollection(\"users\").drop()' | mongosh"]
+      no_match: ["mongosh --eval 'db.users.deleteMany({old: true})'", "mongosh --eval 'db.log.find({t: \"db.x.drop()\"})'"]
+  - id: redis.flush
+    command: [redis-cli, valkey-cli, keydb-cli]
+    statement: '^(flushall|flushdb|shutdown|swapdb|cluster reset|function flush|debug segfault)\b|^config set (dir|dbfilename) '
+    verdict: ask
+    reason: wipes or stops the whole store
+    instead: delete the keys that you made by name
+    examples:
+      match: [redis-cli FLUSHALL, redis-cli -h cache -n 2 flushdb async, echo flushall | redis-cli,
+              "redis-cli EVAL \"return redis.call('flushdb')\" 0"]
+      no_match: [redis-cli GET flushall, redis-cli DEL session, redis-cli SET note FLUSHALL]

@@ -1,0 +1,79 @@
+# GitHub's and GitLab's clients, and other version control.
+programs:
+  - names: [gh, glab]
+    options:
+      -R --repo -t --title -b --body -q --jq --json --template --hostname: value
+      --body-file --notes-file: send
+    subcommands:
+      - names: [api]
+        output: download
+        options: {-X --method: value, -F --field: send-data, -f --raw-field: value, -H --header: value, --input: send}
+      - names: [pr, issue, mr]
+        options: {-F --body-file: send}
+        subcommands: [&looks {names: [view, list, status, diff, checks, watch], safe: true}]
+      - names: [run]
+        subcommands: [*looks, {names: [download], options: {-D --dir: write-into}}]
+      - names: [release]
+        subcommands:
+          - *looks
+          - {names: [download], options: {-D --dir: write-into, -O --output: write, -p --pattern: value}}
+          - {names: [upload], operands: [value, send...]}
+      - names: [repo, workflow]
+        subcommands: [*looks, {names: [clone], operands: [value, make-folder, value...]}]
+      - names: [gist]
+        subcommands:
+          - {names: [create, new], options: {-d --desc -f --filename: value}, operands: [send...], stdin: send}
+          - {names: [view], output: download}
+      - {names: [auth], options: {-t --show-token: switch}}
+      - {names: [search, status, version], safe: true}
+
+rules:
+  - id: github.delete
+    command: [gh, glab]
+    any:
+      - {args: [repo|release|issue|gist|secret|variable|run|label|project|codespace|ssh-key|gpg-key|ci, delete|delete-asset|remove]}
+      - {args: [repo, deploy-key, delete]}
+      - {args: [repo, sync], flags: [--force]}
+      - {args: [api], flags: [-X=DELETE, -X=delete]}
+      - {args: [api, graphql], flags: ["-f=*mutation*delete[A-Z]*", "-F=*mutation*delete[A-Z]*"]}
+      - {args: [api, "*/git/refs/*"], flags: [-f=force=true, -F=force=true]}
+    unless: [{args: [api, "*/comments/*|*/reactions/*|*/labels/*|*/requested_reviewers|*/assignees"]}]
+    verdict: ask
+    reason: deletes something on the forge, for everyone
+    instead: close it or leave it, and tell the user what should go
+    examples:
+      match: [gh repo delete acme/site --yes, gh release delete v1, gh api -X DELETE repos/acme/site,
+              gh api --method=DELETE repos/acme/site/git/refs/heads/main, gh -R acme/site secret delete TOKEN]
+      no_match: [gh pr create --fill, gh pr merge 7 --squash --delete-branch, gh issue create --title delete,
+                 gh api repos/acme/site, gh api -X DELETE repos/acme/site/issues/comments/1]
+  - id: github.expose
+    command: [gh, glab]
+    any:
+      - {args: [repo, archive|rename|transfer]}
+      - {args: [repo, edit], flags: [--visibility]}
+      - {args: [repo, create], flags: [--public]}
+      - {args: [gist, create|new]}
+      - {args: [release, create|new], without_flags: [-d, --draft]}
+      - {args: [release, edit], flags: [--draft=false]}
+      - {args: [release, upload], flags: [--clobber]}
+    verdict: ask
+    reason: publishes something, or changes who can reach a repository
+    instead: make a draft or a private one, for the user to publish
+    examples:
+      match: [gh release create v1, gh repo edit --visibility public, gh gist create README.md, gh repo archive]
+      no_match: [gh release create v1 --draft, gh release list, gh repo edit --description Site]
+  - id: vcs.discard
+    command: [hg, svn, jj]
+    any:
+      - {command: hg, args: [purge|strip|revert|rollback], without_flags: [-p, --print, -n, --dry-run]}
+      - {command: hg, args: [update|up|checkout|co], flags: [-C, --clean]}
+      - {command: svn, args: [revert]}
+      - {command: svn, args: [cleanup], flags: [--remove-unversioned, --remove-ignored]}
+      - {command: svn, args: [delete|del|rm|remove], operands: ["*://*", ^/*]}
+      - {command: jj, args: [op|operation, abandon]}
+    verdict: ask
+    reason: discards uncommitted changes or history
+    instead: save the changes with `diff` first, or ask the user
+    examples:
+      match: [hg purge, hg update -C, svn revert -R ., jj op abandon]
+      no_match: [hg status, svn update, jj log]

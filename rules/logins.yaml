@@ -1,0 +1,50 @@
+# Commands that print or destroy a stored secret without naming its file.
+rules:
+  - id: login.print
+    command: [gh, glab, git, aws, gcloud, az, kubectl, security, secret-tool, pass, gopass, op, bw, vault, doppler,
+              heroku, gpg, npm]
+    any:
+      - {command: [gh, glab], args: [auth, token]}
+      - {command: [gh, glab], args: [auth, status], flags: [-t]}
+      - {command: git, args: [credential*, fill|get]}
+      - {command: aws, args: [configure, export-credentials]}
+      - {command: aws, args: [configure, get, "*secret*|*token*"]}
+      - {command: aws, args: [secretsmanager, get-secret-value|batch-get-secret-value]}
+      - {command: aws, args: [ssm, get-parameter*], flags: [--with-decryption]}
+      - {command: gcloud, args: [auth, "**", print-access-token|print-refresh-token]}
+      - {command: gcloud, args: [secrets, versions, access]}
+      - {command: az, args: [account, get-access-token]}
+      - {command: az, args: [keyvault, secret, show|download]}
+      - {command: kubectl, args: [get, secret|secrets|secret/*|secrets/*], flags: [-o=yaml, -o=json*, -o=*template*]}
+      - {command: kubectl, args: [config, view], flags: [--raw, --flatten]}
+      - {command: security, args: [find-*-password], flags: [-w, -g]}
+      - {command: security, args: [dump-keychain|export]}
+      - {command: [secret-tool, pass, gopass], args: [lookup|show]}
+      - {command: [op, vault], args: [read]}
+      - {command: op, args: [item, get], flags: [--reveal]}
+      - {command: bw, args: [get|export]}
+      - {command: vault, args: [kv, get]}
+      - {command: doppler, args: [secrets, get|download]}
+      - {command: heroku, args: ["auth:token"]}
+      - {command: gpg*, flags: [--export-secret-keys, --export-secret-key, --export-secret-subkeys]}
+      - {command: npm, args: ["**", get, "*_auth*"]}
+    verdict: ask
+    reason: prints a stored secret
+    instead: let the tool that needs the login use it by itself
+    examples:
+      match: [gh auth token, aws configure get aws_secret_access_key, kubectl get secret db -o yaml,
+              security find-generic-password -s app -w, gpg --export-secret-keys, gcloud auth print-access-token]
+      no_match: [gh auth status, aws configure get region, kubectl get secrets, gpg --list-keys]
+  - id: login.destroy
+    command: [gpg, security, pass, gopass, ssh-add]
+    any:
+      - {command: gpg*, flags: [--delete-secret-keys, --delete-secret-key, --delete-secret-and-public-key]}
+      - {command: security, args: [delete-*]}
+      - {command: [pass, gopass], args: [rm|remove|delete]}
+      - {command: ssh-add, flags: [-D]}
+    verdict: ask
+    reason: deletes a stored key or password
+    instead: leave the user's keys to the user
+    examples:
+      match: [gpg --delete-secret-keys dev, security delete-keychain login.keychain, pass rm web/site]
+      no_match: [gpg --list-secret-keys, ssh-add -l]

@@ -1,0 +1,95 @@
+# Frameworks' commands that reset a database.
+programs:
+  - names: [prisma]
+    options: {--schema --config --url --name: value}
+    subcommands:
+      - {names: [generate, validate, format, version], safe: true}
+  - names: [alembic]
+    options: {-c --config -n --name -x: value}
+  - names: [sqlx, diesel, dbmate]
+    options: {-D --database-url -u --url --source -d --migrations-dir -e --env: value}
+
+rules:
+  - id: migration.prisma
+    command: [prisma]
+    any:
+      - {args: [migrate, reset]}
+      - {args: [db, push], flags: [--force-reset, --accept-data-loss]}
+    verdict: ask
+    reason: resets the database, or lets a schema change drop its data
+    instead: use `prisma migrate dev --create-only` and review the migration
+    examples:
+      match: [npx prisma migrate reset --force, pnpm exec prisma db push --force-reset, npx -y prisma@5 migrate reset]
+      no_match: [npx prisma migrate dev, npx prisma db push, npx prisma generate]
+  - id: migration.rails
+    command: [rails, rake]
+    operands: ["db:drop*", "db:reset*", "db:purge*", "db:truncate_all", "db:migrate:reset*", "db:schema:load*",
+               "db:structure:load*", "db:seed:replant", "db:setup*", VERSION=0]
+    unless: [{operands: [RAILS_ENV=test]}, {flags: [-n, --dry-run, -T, --tasks, -D]}]
+    verdict: ask
+    reason: drops or empties the database
+    instead: use `db:migrate` or `db:prepare`, which keep the data
+    examples:
+      match: ["bin/rails db:drop", "bundle exec rake db:create db:schema:load", "rails db:migrate VERSION=0"]
+      no_match: ["rails db:migrate", "rails db:test:prepare", "rake db:reset RAILS_ENV=test"]
+  - id: migration.django
+    command: [manage.py, django-admin, django, python]
+    any:
+      - {command: [manage.py, django-admin, django], args: [flush|reset_db|reset_schema]}
+      - {command: [manage.py, django-admin, django], args: [migrate, "*", zero]}
+      - {args: ["*manage.py", flush|reset_db|reset_schema]}
+      - {args: ["*manage.py", migrate, "*", zero]}
+    unless: [{flags: [--plan, --fake]}, {operands: [--plan, --fake, --help]}]
+    verdict: ask
+    reason: empties the database or an app's tables
+    instead: use `migrate`, or the test runner, which has a database of its own
+    examples:
+      match: [python manage.py flush --noinput, ./manage.py reset_db, python3 src/manage.py migrate shop zero,
+              django-admin flush, python -m django flush]
+      no_match: [python manage.py migrate, python manage.py sqlflush, python manage.py test]
+  - id: migration.php
+    command: [php, artisan, sail, console, symfony, wp, drush]
+    any:
+      - operands: ["migrate:fresh", "migrate:reset", "migrate:refresh", "db:wipe", "doctrine:database:drop",
+                   "doctrine:schema:drop", "d:d:d", "sql-drop", "sql:drop"]
+      - {command: wp, args: [db|site, reset|drop|clean|empty]}
+    unless: [{flags: [--pretend, --dump-sql, --env=testing]}, {operands: [--pretend, --dump-sql, --env=testing, --help]}]
+    verdict: ask
+    reason: &reason drops or empties the database's tables
+    instead: &instead migrate forward, or use a new database with another name
+    examples:
+      match: ["php artisan migrate:fresh --seed", "php bin/console doctrine:database:drop --force", wp db reset]
+      no_match: [php artisan migrate, "php artisan migrate:status", wp db export]
+  - id: migration.reset
+    command: [alembic, flask, flyway, liquibase, mix, sequelize, sequelize-cli, knex, typeorm, typeorm-ts-node-commonjs,
+              mikro-orm, drizzle-kit, supabase, sqlx, diesel, dbmate, goose, migrate, atlas, dotnet, dotnet-ef,
+              mvn, mvnw, gradle, gradlew, cargo, sea-orm-cli, ace]
+    any:
+      - {command: [alembic, flask], args: ["**", downgrade, base], without_flags: [--sql]}
+      - {command: flyway, operands: [clean]}
+      - {command: liquibase, operands: [drop-all, dropAll]}
+      - {command: mix, operands: [ecto.drop, ecto.reset]}
+      - {command: mix, args: [ecto.rollback], flags: [--all]}
+      - {command: sequelize*, operands: ["db:drop", "db:migrate:undo:all", "db:seed:undo:all"]}
+      - {command: knex, operands: ["migrate:rollback"], flags: [--all]}
+      - {command: [typeorm*, mikro-orm, ace], operands: ["schema:drop", "schema:fresh", "migration:fresh", "db:wipe"]}
+      - {command: drizzle-kit, args: [push*], flags: [--force]}
+      - {command: supabase, args: [db, reset]}
+      - {command: supabase, args: [stop], flags: [--no-backup]}
+      - {command: [sqlx, diesel, dotnet, dotnet-ef, cargo], args: ["**", database|db, drop|reset]}
+      - {command: [dotnet, dotnet-ef], args: ["**", database, update, "0"]}
+      - {command: [dbmate, migrate], operands: [drop]}
+      - {command: migrate, args: ["**", down], max_operands: 0}
+      - {command: goose, operands: [reset]}
+      - {command: atlas, args: [schema, clean]}
+      - {command: sea-orm-cli, args: [migrate, fresh|reset|refresh]}
+      - {command: [mvn*, gradle*], operands: ["flyway:clean", "*flywayClean", "liquibase:dropAll"]}
+    unless: [{flags: [--dry-run]}]
+    verdict: ask
+    reason: *reason
+    instead: *instead
+    examples:
+      match: [alembic downgrade base, flyway clean, mix ecto.reset, "npx sequelize-cli db:drop", supabase db reset,
+              "npx knex migrate:rollback --all", "npx typeorm schema:drop", sqlx database reset -y,
+              dotnet ef database drop, diesel database reset, "mvn flyway:clean"]
+      no_match: [alembic upgrade head, flyway migrate, mix ecto.migrate, supabase db diff, mvn clean, cargo build]
