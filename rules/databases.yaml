@@ -54,7 +54,7 @@ programs:
 rules:
   - id: sql.drop
     command: &sql [psql, pgcli, usql, mysql, mariadb, mycli, mysqlsh, sqlite, duckdb, litecli, clickhouse-client,
-                   clickhouse, sqlcmd, snowsql, cqlsh, cockroach, trino, wrangler, turso, bq]
+                   clickhouse, sqlcmd, snowsql, cqlsh, cockroach, trino, wrangler, turso, bq, prisma]
     any:
       - statement: '^drop (table|database|schema|owned|tablespace|keyspace|user|role|materialized view)\b'
       - statement: '^drop .* cascade$'

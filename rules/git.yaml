@@ -23,7 +23,9 @@ programs:
         safe: true
         options: {-d --delete: switch, -f --force: switch, -m --move: switch, -c --copy: switch, -C: switch,
                   -r --remotes: switch, -u --set-upstream-to --format --sort: value}
+      - {names: [remote], safe: true}
       - names: [tag]
+        safe: true
         options: {-d --delete: switch, -f --force: switch, -m --message -u: value, -F --file: read}
       - names: [commit]
         options: {-m --message -c -C --author --date --fixup --squash: value, -F --file -t: read}
@@ -65,6 +67,7 @@ programs:
           - {names: [add], operands: [make-folder, value]}
           - {names: [list], safe: true}
       - names: [config]
+        safe: true
         options: {-f --file: edit, --global: switch, --system: switch, -l --list: switch, --type --default: value}
         forms: [{flags: [-l, --get, --get-all, --get-regexp], options: {-f --file: print}}]
       - {names: [archive], options: {-o --output: write, --format --prefix --remote: value}}
@@ -132,11 +135,14 @@ rules:
       no_match: [git stash, git stash pop, git stash -m drop, git stash push -m clear]
   - id: git.branch-delete
     command: [git]
-    args: [branch]
     any:
-      - {flags: [-D], without_flags: [-r]}
-      - {flags: [-f], without_flags: [-r]}
-      - {flags: [-M, -C], args: [branch, "*", "*"]}
+      - {args: [branch], flags: [-D, -f], without_flags: [-r]}
+      - {args: [branch, "*", "*"], flags: [-M, -C]}
+      - {args: [checkout, "*"], flags: [-B]}
+      - {args: [switch, "*"], flags: [-C]}
+      - {args: [fetch|pull], operands: ["+*:*"]}
+      - {args: [fetch|pull], flags: [-f], operands: ["*:[!/]*"]}
+    unless: [{operands: ["*:refs/remotes/*"]}]
     verdict: ask
     reason: deletes or overwrites a branch whose commits may be on no other
     instead: use `git branch -d` or `-m`, which refuse to lose commits

@@ -3,6 +3,7 @@ programs:
   - names: [prisma]
     options: {--schema --config --url --name: value}
     subcommands:
+      - {names: [db], language: sql, stdin: statement, options: {--file: statement-file}}
       - {names: [generate, validate, format, version], safe: true}
   - names: [alembic]
     options: {-c --config -n --name -x: value}
@@ -22,7 +23,7 @@ rules:
       match: [npx prisma migrate reset --force, pnpm exec prisma db push --force-reset, npx -y prisma@5 migrate reset]
       no_match: [npx prisma migrate dev, npx prisma db push, npx prisma generate]
   - id: migration.rails
-    command: [rails, rake]
+    command: [rails, rake, ruby, spring]
     operands: ["db:drop*", "db:reset*", "db:purge*", "db:truncate_all", "db:migrate:reset*", "db:schema:load*",
                "db:structure:load*", "db:seed:replant", "db:setup*", VERSION=0]
     unless: [{operands: [RAILS_ENV=test]}, {flags: [-n, --dry-run, -T, --tasks, -D]}]

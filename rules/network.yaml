@@ -41,7 +41,7 @@ programs:
       -P --directory-prefix: write-into
       -o --output-file --save-cookies: write
       -a --append-output: append
-      -i --input-file: send
+      -i --input-file: read
       --post-file --body-file: send
       --post-data --body-data: value
       --spider: switch
@@ -173,9 +173,9 @@ rules:
       no_match: [nc -l 127.0.0.1 8080, nc -z localhost 8080]
   - id: network.redirected
     command: [curl]
-    flags: [--resolve, --unix-socket=*docker.sock, --unix-socket=*podman.sock, -K]
+    flags: [--resolve, --connect-to, --unix-socket=*docker.sock, --unix-socket=*podman.sock, -K]
     unless:
-      - flags: ["--resolve=*:127.0.0.1"]
+      - flags: ["--resolve=*:127.0.0.1", "--connect-to=*:*:127.0.0.1:*", "--connect-to=*:*:localhost:*"]
         without_flags: [-K, --unix-socket]
     verdict: ask
     strict: deny

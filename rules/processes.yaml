@@ -37,8 +37,9 @@ rules:
       match: ["pkill -f 'node|vite dev'", pkill -f /usr/bin/python3]
       no_match: ["pkill -f '/usr/bin/python3 serve.py'"]
   - id: process.kill-all
-    command: [kill, tmux]
+    command: [kill, killall5, tmux]
     any:
+      - {command: killall5}
       - {command: kill, operands: ["1", "-1"]}
       - {command: kill, flags: ["-1"], max_operands: 0}
       - {command: tmux, args: [kill-server], without_flags: [-L, -S]}
