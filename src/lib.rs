@@ -9,6 +9,8 @@ mod gate;
 mod host;
 mod judge;
 mod launch;
+#[cfg(test)]
+mod oracle;
 mod policy;
 mod redact;
 mod references;

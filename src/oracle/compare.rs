@@ -1,0 +1,124 @@
+//! How well an analysis foresaw a call that bash made.
+
+use std::fmt;
+
+use super::stage::Call;
+use crate::effects::{Analysis, EffectKind, Invocation, Unknown};
+use crate::text;
+
+pub enum Foresight {
+    Exact,
+    /// The same but for parts that we marked as not known.
+    WithHoles,
+    /// We said that we cannot tell what the script runs, which gets a question.
+    Unknown,
+    /// With what we saw at the same place in the script.
+    Missed {
+        instead: Vec<Call>,
+    },
+}
+
+pub fn foresight(call: &Call, analysis: &Analysis) -> Foresight {
+    let kinds = || analysis.effects.iter().map(|effect| &effect.kind);
+    let run = |kind: &EffectKind| match kind {
+        EffectKind::Run(invocation) => Some(as_call(invocation)),
+        _ => None,
+    };
+    let mut seen: Vec<_> = kinds().filter_map(run).collect();
+    let cannot_tell = |kind: &EffectKind| {
+        use Unknown::{Code, Limit, Program, Syntax};
+        matches!(kind, EffectKind::Unknown(Program | Code | Syntax(_) | Limit(_)))
+    };
+    if seen.iter().any(|ours| ours.argv == call.argv && ours.cwd == call.cwd) {
+        Foresight::Exact
+    } else if seen.iter().any(|ours| fits(&joined(ours), &joined(call))) {
+        Foresight::WithHoles
+    } else if kinds().any(cannot_tell) {
+        Foresight::Unknown
+    } else {
+        seen.retain(|ours| ours.argv.get(1) == call.argv.get(1));
+        Foresight::Missed { instead: seen }
+    }
+}
+
+fn as_call(invocation: &Invocation) -> Call {
+    let cwd = invocation.cwd.as_ref().map(|cwd| cwd.canonicalize().unwrap_or_else(|_| cwd.clone()));
+    Call { cwd: cwd.map_or(text::UNKNOWN.into(), text::from_os), argv: invocation.argv.clone() }
+}
+
+/// One text for the whole call, since a hole may stand for several words, or for none.
+fn joined(call: &Call) -> Vec<char> {
+    let mut joined = format!("{}\u{1}", call.cwd);
+    for word in &call.argv {
+        if word.is_empty() || !word.chars().all(text::is_hole) {
+            joined.push('\0');
+        }
+        joined += word;
+    }
+    joined.chars().collect()
+}
+
+fn fits(with_holes: &[char], actual: &[char]) -> bool {
+    // Which lengths of `actual` the part so far can stand for.
+    let mut reached = vec![false; actual.len() + 1];
+    reached[0] = true;
+    for &c in with_holes {
+        if text::is_hole(c) {
+            let shortest = reached.iter().position(|&is_reached| is_reached);
+            reached[shortest.unwrap_or(actual.len() + 1)..].fill(true);
+        } else {
+            let longer = actual.iter().zip(&reached).map(|(&next, &before)| before && next == c);
+            reached = [false].into_iter().chain(longer).collect();
+        }
+    }
+    reached[actual.len()]
+}
+
+#[derive(Default)]
+pub struct Tally {
+    exact: u64,
+    with_holes: u64,
+    unknown: u64,
+    missed: u64,
+}
+
+impl Tally {
+    pub fn add(&mut self, foresight: &Foresight) {
+        *match foresight {
+            Foresight::Exact => &mut self.exact,
+            Foresight::WithHoles => &mut self.with_holes,
+            Foresight::Unknown => &mut self.unknown,
+            Foresight::Missed { .. } => &mut self.missed,
+        } += 1;
+    }
+
+    pub fn exact_percent(&self) -> f64 {
+        100.0 * self.exact as f64 / self.calls() as f64
+    }
+
+    fn calls(&self) -> u64 {
+        self.exact + self.with_holes + self.unknown + self.missed
+    }
+}
+
+impl fmt::Display for Tally {
+    fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
+        let Self { exact, with_holes, unknown, missed } = self;
+        write!(f, "{} calls, {exact} exact ({:.1}%), ", self.calls(), self.exact_percent())?;
+        write!(f, "{with_holes} with holes, {unknown} under an unknown, {missed} missed")
+    }
+}
+
+#[test]
+fn a_hole_stands_for_any_words_and_nothing_else_does() {
+    let call = |line: &str| {
+        let argv = line.split(' ').map(|word| word.replace('?', &text::UNKNOWN.to_string()));
+        joined(&Call { cwd: "/".into(), argv: argv.collect() })
+    };
+    for actual in ["a z", "a b z", "a b c z"] {
+        assert!(fits(&call("a ? z"), &call(actual)), "{actual}");
+    }
+    for (ours, actual) in [("a b", "a b c"), ("a b", "ab"), ("a b?", "a"), ("a ? z", "a b")] {
+        assert!(!fits(&call(ours), &call(actual)), "{ours}");
+    }
+}

@@ -1,0 +1,89 @@
+//! Bash is the oracle: whatever it runs, we must have foreseen.
+//!
+//! Each generated script runs in real bash, where the only programs are a few wrappers and stubs
+//! that record how they were called. Every recorded call must be among our effects with the same
+//! arguments and folder, or be covered by a hole or by an unknown.
+//!
+//! `ORACLE_SCRIPTS` says how many scripts to try, and `ORACLE_SEED` with which seed to start.
+
+mod choices;
+mod compare;
+mod generate;
+mod stage;
+
+use std::collections::BTreeMap;
+use std::env;
+
+use crate::config::Overrides;
+use crate::effects::Request;
+use crate::judge::Judge;
+use choices::Choices;
+use compare::{Foresight, Tally};
+use generate::Grammar;
+use stage::Call;
+
+const MOST_REPORTED: usize = 10;
+/// Answering "unknown" to everything would be sound too, so enough must be exact.
+const LEAST_EXACT_PERCENT: f64 = 60.0;
+
+#[test]
+fn every_command_that_bash_runs_was_foreseen() {
+    // We judge in our own environment, which must be the one that bash gets.
+    if !stage::is_entered() {
+        return stage::run_test_inside("oracle::every_command_that_bash_runs_was_foreseen");
+    }
+    let setting = |name, default| env::var(name).map_or(default, |value| value.parse().unwrap());
+    let (first, count) = (setting("ORACLE_SEED", 0), setting("ORACLE_SCRIPTS", 500));
+    let (grammar, mut tally, mut failures) = (Grammar::load(), Tally::default(), BTreeMap::new());
+    let mut failed = 0;
+    for seed in first..first + count {
+        let mut choices = Choices::seeded(seed);
+        let calls = trial(&grammar.script(&mut choices));
+        calls.iter().for_each(|(_, foresight)| tally.add(foresight));
+        if calls.iter().any(is_missed) {
+            failed += 1;
+            if failed <= MOST_REPORTED {
+                failures.entry(smallest_failure(&grammar, choices)).or_insert(seed);
+            }
+        }
+    }
+    println!("{count} scripts from seed {first}: {tally}");
+    let failures: String = failures.iter().map(|(script, seed)| describe(script, *seed)).collect();
+    assert!(failed == 0, "bash differs on {failed} scripts\n{failures}");
+    assert!(count < 100 || tally.exact_percent() >= LEAST_EXACT_PERCENT);
+}
+
+/// What bash ran, and how well we foresaw each call.
+fn trial(script: &str) -> Vec<(Call, Foresight)> {
+    let cwd = env::current_dir().unwrap();
+    let judge = Judge::open(&Overrides::default(), &cwd).unwrap();
+    let analysis = judge.judge(&Request::command(script.to_owned(), cwd)).analysis;
+    let foresee = |call| {
+        let foresight = compare::foresight(&call, &analysis);
+        (call, foresight)
+    };
+    stage::calls_of(script).into_iter().map(foresee).collect()
+}
+
+fn is_missed((_, foresight): &(Call, Foresight)) -> bool {
+    matches!(foresight, Foresight::Missed { .. })
+}
+
+fn smallest_failure(grammar: &Grammar, failing: Choices) -> String {
+    let smallest = choices::shrink(failing.into_made(), |made| {
+        let mut choices = Choices::replaying(made);
+        trial(&grammar.script(&mut choices)).iter().any(is_missed).then(|| choices.into_made())
+    });
+    grammar.script(&mut Choices::replaying(&smallest))
+}
+
+fn describe(script: &str, seed: u64) -> String {
+    let mut description = format!("\nSeed {seed}, made smaller:\n{script}");
+    for (call, foresight) in trial(script) {
+        if let Foresight::Missed { instead } = foresight {
+            description += &format!("  bash ran  {call}\n");
+            description.extend(instead.iter().map(|call| format!("  we saw    {call}\n")));
+        }
+    }
+    description
+}
