@@ -75,9 +75,7 @@ pub fn run_argv(judge: &Judge, program: Exec, reach: Reach) -> Result<i32> {
 fn guard(judge: &Judge, request: &Request, mut exec: Exec) -> Result<i32> {
     let started = Instant::now();
     let mut decision = judge.judge(request);
-    if let Action::Script(script) = &request.action {
-        decision.unwrapped = agents::unwrap(&script.text, &script.arguments);
-    }
+    decision.unwrapped = agents::unwrap(&decision);
     let Some(pass) = admit(judge, &mut decision, started) else {
         return Ok(REFUSED);
     };

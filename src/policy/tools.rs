@@ -222,7 +222,9 @@ fn destructive_statements(config: &Config, call: &Facts, subject: &str) -> Vec<F
         return findings;
     }
     for rule in clients.iter().flat_map(|client| builtin::rules_for(client)) {
-        if findings.iter().all(|found| found.rule != rule.id) && forbids(&rule, &statements) {
+        if findings.iter().all(|found| found.rule != rule.id)
+            && statements.iter().any(|statement| forbids(&rule, statement))
+        {
             let (verdict, reason) = (rule.verdict_under(config.profile), rule.reason.clone());
             let found = finding(config, &rule.id, verdict, reason.unwrap_or_default(), subject);
             findings.extend(found.map(|found| Finding { instead: rule.instead.clone(), ..found }));
@@ -240,7 +242,8 @@ fn is_sql(tool: &str, key: &str, value: &str) -> bool {
     };
     let first = value.split_whitespace().next().unwrap_or_default();
     let in_capitals = first.len() >= 4 && first.bytes().all(|byte| byte.is_ascii_uppercase());
-    let is_prose = ["title", "body", "description", "message", "comment", "content"].contains(&key);
+    let is_prose =
+        ["name", "title", "body", "description", "message", "comment", "content"].contains(&key);
     let searches = !tool.contains("sql") && (tool.contains("search") || tool.contains("docs"));
     !is_prose
         && (key == "sql"
@@ -250,16 +253,15 @@ fn is_sql(tool: &str, key: &str, value: &str) -> bool {
                     || has_database_word(tool)))
 }
 
-fn forbids(rule: &Rule, statements: &[String]) -> bool {
-    let compile = |source: &String| RegexBuilder::new(source).case_insensitive(true).build().ok();
-    let Some(forbidden) = rule.statement.as_ref().and_then(compile) else { return false };
-    let spares = |exception: &Matcher, statement: &str| {
-        exception
-            .statement
-            .as_ref()
-            .and_then(compile)
-            .is_some_and(|regex| regex.is_match(statement))
+/// Conditions on a client's options and operands have no counterpart here, so they never hold.
+fn forbids(rule: &Rule, statement: &str) -> bool {
+    let matches = |source: &String| {
+        let regex = RegexBuilder::new(source).case_insensitive(true).build();
+        regex.is_ok_and(|regex| regex.is_match(statement))
     };
-    let mut matching = statements.iter().filter(|statement| forbidden.is_match(statement));
-    matching.any(|statement| !rule.unless.iter().any(|exception| spares(exception, statement)))
+    let holds = |matcher: &Matcher| matcher.statement.as_ref().is_some_and(matches);
+    (rule.statement.is_some() || !rule.any.is_empty())
+        && rule.statement.as_ref().is_none_or(matches)
+        && (rule.any.is_empty() || rule.any.iter().any(holds))
+        && !rule.unless.iter().any(holds)
 }

@@ -39,7 +39,7 @@ pub enum AgentCommand {
     },
     /// Start an agent with the guard as its shell and the shims on its PATH
     Wrap {
-        /// The run's name in the log
+        /// The run's name, under which grants and limits are kept; a new one by default
         #[arg(long)]
         name: Option<String>,
         /// The agent's program and its arguments

@@ -31,11 +31,14 @@ pub fn run(name: &str, kind: Kind, argv: &[OsString], overrides: &Overrides) -> 
     let judge = Judge::open(overrides, &current_folder()?)?;
     let passes = if kind == Kind::Program { passes_through(name) } else { 0 };
     ensure!(passes < MOST_PASSES, "every {name} on PATH leads back to the shim");
-    let configured = judge.config.shell.clone().filter(|shell| {
-        kind == Kind::Shell && shell.has_root() && shell.ends_with(name) && !process::is_us(shell)
-    });
-    let on_path = || real_program(name, passes / PASSES_FOR_EACH_PROGRAM);
-    let Some(program) = configured.or_else(on_path) else {
+    let program =
+        match kind {
+            Kind::Shell => judge.config.shell.clone().filter(|shell| {
+                shell.has_root() && shell.ends_with(name) && !process::is_us(shell)
+            }),
+            Kind::Program => next_on_path(name, passes / PASSES_FOR_EACH_PROGRAM),
+        };
+    let Some(program) = program.or_else(|| process::find_real_program(name)) else {
         writeln!(io::stderr(), "guard-exec: {name}: command not found (only its shim is on PATH)")?;
         return Ok(NOT_FOUND);
     };
@@ -51,12 +54,11 @@ pub fn run(name: &str, kind: Kind, argv: &[OsString], overrides: &Overrides) -> 
     }
 }
 
-fn real_program(name: &str, skipped: usize) -> Option<PathBuf> {
-    if skipped == 0 {
-        return process::find_real_program(name);
-    }
-    let all = which::which_all_global(name).ok()?;
-    all.filter(|found| found.has_root() && !process::is_us(found)).take(skipped + 1).last()
+/// What stands before the shim on PATH has had its turn, and may be what started us.
+fn next_on_path(name: &str, skipped: usize) -> Option<PathBuf> {
+    let all = which::which_all_global(name).ok()?.filter(|found| found.has_root());
+    let later = all.skip_while(|found| !process::is_us(found)).skip(1);
+    later.filter(|found| !process::is_us(found)).take(skipped + 1).last()
 }
 
 fn passes_through(name: &str) -> usize {

@@ -38,10 +38,9 @@ pub fn run(name: Option<&str>, argv: Vec<OsString>, overrides: &Overrides) -> Re
         warn_unless_set_up(agent, &judge)?;
     }
 
-    let own_name = program.file_name().unwrap_or_default().to_string_lossy().into_owned();
     let mut exec = Exec::new(program, argv);
     exec.variables.extend(variables.into_iter().map(|(name, value)| (name.into(), Some(value))));
-    exec.variables.extend(gate::new_run(Some(name.unwrap_or(&own_name))));
+    exec.variables.extend(gate::new_run(name));
     let error = exec.replace_process();
     writeln!(io::stderr(), "guard-exec: {}: {error}", text::printable_path(&exec.program))?;
     Ok(if error.kind() == ErrorKind::NotFound { 127 } else { 126 })

@@ -1,0 +1,57 @@
+//! `doctor` finds broken wiring and says how to mend it.
+
+use std::os::unix::fs::symlink;
+
+use crate::common::{World, stdout};
+use crate::succeeded;
+
+#[track_caller]
+fn assert_fails(world: &World, arguments: &[&str], advice: &str) {
+    let output = world.run(arguments);
+    assert_eq!(output.status.code(), Some(1), "{}", stdout(&output));
+    assert!(stdout(&output).contains(advice), "{}", stdout(&output));
+}
+
+fn hook_in(world: &World, program: &str) {
+    let hook = format!(r#"{{"hooks": [{{"command": "{program} hook claude"}}]}}"#);
+    world.write("~/.claude/settings.json", format!(r#"{{"hooks": {{"PreToolUse": [{hook}]}}}}"#));
+}
+
+#[test]
+fn a_hook_that_is_missing_gone_or_idle_fails() {
+    let world = World::new();
+    assert_fails(&world, &["doctor", "claude"], "not set up");
+    hook_in(&world, "/gone/guard-exec");
+    assert_fails(&world, &["doctor"], "guard-exec setup claude");
+    hook_in(&world, world.write_program("~/idle/guard-exec", "#!/bin/sh\n").to_str().unwrap());
+    assert_fails(&world, &["doctor"], "let a forbidden command through");
+}
+
+#[test]
+fn a_project_that_turns_hooks_off_fails() {
+    let world = World::new();
+    succeeded(world.run(&["setup", "claude", "--yes"]));
+    world.write(".claude/settings.local.json", r#"{"disableAllHooks": true}"#);
+    assert_fails(&world, &["doctor"], "disableAllHooks");
+}
+
+#[test]
+fn shims_that_point_nowhere_and_a_broken_configuration_fail() {
+    let world = World::new();
+    std::fs::create_dir_all(world.shims()).unwrap();
+    symlink("/gone/guard-exec", world.shims().join("bash")).unwrap();
+    assert_fails(&world, &["doctor"], "guard-exec shims");
+    succeeded(world.run(&["shims"]));
+    succeeded(world.run(&["doctor"]));
+    world.configure("profil: strict");
+    assert_fails(&world, &["doctor"], "config.yaml");
+}
+
+#[test]
+fn having_no_mcp_rule_is_a_warning() {
+    let world = World::new();
+    let warns = || stdout(&succeeded(world.run(&["doctor"]))).contains("warn  MCP");
+    assert!(warns());
+    world.configure("mcp: {ask: ['*:delete*']}");
+    assert!(!warns());
+}
