@@ -21,7 +21,11 @@ pub fn find_in_url(search: &mut Search, at: usize) -> Option<()> {
     let start = after_word(text, colon, ":")?;
     let rest = &text[start..run_end(text, start, in_url)];
     let first_sign = memchr(b'@', rest)?;
-    let host_end = run_end(rest, first_sign, |byte| !b"/?#,;".contains(&byte));
+    let mut host_end = run_end(rest, first_sign, |byte| !b"/?#,;".contains(&byte));
+    if !rest[first_sign..host_end].iter().any(|byte| b".:".contains(byte)) {
+        // What looked like a host may be more of the password, as in `p@ss/word@host`.
+        host_end = run_end(rest, host_end, |byte| !b",;".contains(&byte));
+    }
     let password = &rest[..memrchr(b'@', &rest[..host_end])?];
     // People leave `/` in a password unescaped, but `host:8080/@scope` has no password.
     let port_end = run_end(password, 0, |byte| byte.is_ascii_digit());

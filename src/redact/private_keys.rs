@@ -57,12 +57,13 @@ fn read_body(text: &[u8], start: usize) -> (Vec<Range<usize>>, usize) {
         }
         let end = run_end(text, at, is_base64);
         if end - at >= MATERIAL {
-            short.retain(|earlier: &Range<usize>| is_layout(&text[earlier.end..at]));
-            parts.append(&mut short);
+            short.clear();
             parts.push(at..end);
             other_lines = 0;
         } else if end - at >= 4 && ends_line(&text[end..]) {
-            short.push(at..end);
+            let starts_line = matches!(text[..at], [.., b'\n'] | [.., b'\\', b'n']);
+            let is_last_group = !parts.is_empty() && (end - at).is_multiple_of(4);
+            short.extend((starts_line || is_last_group).then_some(at..end));
         }
         other_lines += usize::from(text[at] == b'\n');
         at = if end > at { end } else { at + escape_length(&text[at..]).max(1) };

@@ -140,7 +140,7 @@ fn a_failure_is_not_remembered() {
 
 #[test]
 fn tokens_count_against_the_limit() {
-    let (world, _server) = model_saying("ALLOW", "limits: {max_llm_tokens: 150}");
+    let (world, _server) = model_saying("ALLOW", "limits: {max_tokens: 150}");
     let statuses = ["a", "b", "c"].map(|word| run(&world, "one", &format!("frobnicate {word}")));
     assert_eq!(statuses[0].status.code(), Some(0), "{}", stderr(&statuses[0]));
     assert_eq!(statuses[2].status.code(), Some(126));
