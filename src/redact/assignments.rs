@@ -97,8 +97,12 @@ impl Key {
         let is_member = !value.quoted && is_member_access(content);
         match (form, self.chosen_by) {
             _ if is_called => false,
-            (Form::Setting, _) => !(is_member && self.is_named_in(content)),
+            (Form::Setting, _) if is_member => {
+                !self.is_named_in(content) && text[value.range.start - 1] == b'='
+            }
+            (Form::Setting, _) => true,
             (Form::Option, _) => !is_constant && content[0] != b'-' && content.len() >= 6,
+            (Form::Loose, _) if !value.quoted && is_type_name(content) => false,
             (_, ChosenBy::Machine) => {
                 let is_name = !has_digit(content) || self.is_named_in(content) && !value.quoted;
                 content.len() >= 16 && !has_space && !is_member && !is_name && looks_random(content)
@@ -184,6 +188,8 @@ fn assigned(search: &mut Search, at: usize, end: usize) -> Option<(Form, Value)>
         () if after_sign == sign => is_option.then_some(Form::Option)?,
         // In a shell, `NAME= word` runs the word.
         () if text[end] == b'=' && !is_tight && text[after_sign - 1] == b'=' => return None,
+        // A choice, as in `hidden ? "password" : "text"`.
+        () if matches!(text[..name_start], [.., b'?', b' ', b'"' | b'\'']) => return None,
         () if !is_tight && is_header && text[sign] == b':' => Form::Setting,
         () if !is_tight => Form::Loose,
         () if is_option || is_listed || !name.iter().any(u8::is_ascii_lowercase) => Form::Setting,
@@ -250,7 +256,15 @@ fn is_member_access(content: &[u8]) -> bool {
     let is_identifier = |part: &[u8]| {
         let part = part.strip_suffix(b"?").or(part.strip_suffix(b"!")).unwrap_or(part);
         let digits = part.iter().filter(|byte| byte.is_ascii_digit()).count();
-        digits <= 2 && part.iter().all(|&byte| byte.is_ascii_alphanumeric() || byte == b'_')
+        digits <= 3 && part.iter().all(|&byte| byte.is_ascii_alphanumeric() || byte == b'_')
     };
     content.contains(&b'.') && content.split(|&byte| byte == b'.').all(is_identifier)
+}
+
+/// Such as `Uint8Array` or `Base64String`.
+fn is_type_name(content: &[u8]) -> bool {
+    let number = run_end(content, 0, |byte| byte.is_ascii_alphabetic());
+    let rest = &content[run_end(content, number, |byte| byte.is_ascii_digit())..];
+    let is_word = matches!(rest, [b'A'..=b'Z', b'a'..=b'z', b'a'..=b'z', ..]);
+    content[0].is_ascii_uppercase() && is_word && rest.iter().all(u8::is_ascii_alphabetic)
 }

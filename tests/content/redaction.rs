@@ -34,6 +34,7 @@ token = lexer.next(); password: string; connect(password=password, token=self.to
 password = input("password: "); if (password == other) {}
 const url = "?token=" + token + "&x"; PASSWORD=os.environ["PASSWORD"]
 {"password": "Enter your password", "token": "identifier", "max_tokens": 100000}
+password: Uint8Array; {"x-api-key": Schema.String }; hidden ? "password" : "text"
 API_TOKEN=$API_TOKEN PASSWORD="${PASSWORD}" postgres://app:${PASSWORD}@db PWD=/home/me
 Authorization: Bearer $TOKEN, or use Bearer authentication
   --password PASSWORD   --token <TOKEN>   --password-stdin
