@@ -78,6 +78,15 @@ fn an_agent_that_runs_claudes_hook_is_answered_in_its_own_form() {
 }
 
 #[test]
+fn a_gemini_with_no_screen_is_not_handed_a_question() {
+    let world = World::new();
+    let mut hook = world.guard();
+    hook.args(["hook", "gemini"]).env("GEMINI_SESSION_ID", "one");
+    let output = feed(&mut hook, shell_call(&world, "gemini", ASKED).to_string());
+    assert_eq!(json_of(&output)["decision"], "deny");
+}
+
+#[test]
 fn garbage_blocks_with_status_2_and_a_reason() {
     let world = World::new();
     let nested = "[".repeat(100_000);
@@ -113,6 +122,8 @@ fn cd_does_not_move_the_workspace() {
     hook.args(["hook", "claude"]).env("CLAUDE_PROJECT_DIR", &world.project);
     let answer = json_of(&feed(&mut hook, call.to_string()));
     assert_eq!(answer["hookSpecificOutput"]["permissionDecision"], "ask");
+
+    assert_eq!(world.hook("codex", &call)["hookSpecificOutput"]["permissionDecision"], "deny");
 
     let mut call = shell_call(&world, "gemini", "rm main.c");
     assert_eq!(world.hook("gemini", &call), Value::Null);

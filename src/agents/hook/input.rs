@@ -34,7 +34,7 @@ pub fn parse(protocol: Protocol, input: &[u8]) -> Result<Call> {
         },
         conversation: string(&fields, &["conversation_id", "session_id", "sessionId", "run"]),
         cwd: string(&fields, &["cwd", "working_dir"]),
-        projects: strings(&fields, &["workspace_roots", "project"]),
+        projects: strings(&fields, &["workspace_roots", "workspace_cwd", "project"]),
         fields,
     })
 }

@@ -66,7 +66,6 @@ impl Tool {
         // Only the key that this agent heeds: the model can add any other.
         let folder = match (&*name, protocol) {
             ("Bash", Protocol::Gemini) => string(&arguments, &["dir_path"]),
-            ("Bash", Protocol::Codex) => string(&arguments, &["workdir"]),
             ("Bash", Protocol::Cursor) => string(&arguments, &["cwd"]),
             _ => None,
         };

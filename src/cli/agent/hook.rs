@@ -1,6 +1,5 @@
 //! `hook`: judge one tool call and answer in the agent's form.
 
-use std::env;
 use std::io::{self, IsTerminal, Read, Write};
 use std::panic::{self, UnwindSafe};
 use std::path::{Path, PathBuf};
@@ -8,9 +7,9 @@ use std::time::Instant;
 
 use anyhow::{Context, Result, ensure};
 
+use super::surroundings;
 use crate::agents::hook::{self, Answer, Call, Change, Protocol, Work};
 use crate::agents::{Agent, setup};
-use crate::cli::current_folder;
 use crate::config::Overrides;
 use crate::effects::Request;
 use crate::gate::{self, Caller, Outcome};
@@ -18,7 +17,7 @@ use crate::host::process;
 use crate::judge::Judge;
 use crate::launch::Launcher;
 use crate::policy::tools::{self, Facts};
-use crate::policy::{Decision, Report};
+use crate::policy::{Decision, Report, Verdict};
 use crate::{references, text};
 
 const BLOCKED: i32 = 2;
@@ -28,9 +27,10 @@ pub fn run(named: Protocol, checking: bool, overrides: &Overrides) -> Result<i32
     process::block_on_crash();
     let input = read_input()?;
     let started = Instant::now();
-    let call =
+    let mut call =
         hook::parse(named, &input).context("the hook's input is bad, so the call is blocked")?;
-    let (cwd, project) = folders(&call)?;
+    call.can_ask &= call.protocol != Protocol::Gemini || !surroundings::is_headless_gemini();
+    let (cwd, project) = surroundings::folders(&call)?;
     let judge = Judge::open(overrides, &project)?;
     let cwd = call.tool.folder.as_ref().map_or(cwd.clone(), |folder| locate(&judge, &cwd, folder));
     let answer = if has_own_hook(named, &call, &judge) {
@@ -73,28 +73,6 @@ fn read_input() -> Result<Vec<u8>> {
         .context("cannot read the hook's input")?;
     ensure!((input.len() as u64) < LARGEST_INPUT, "the hook's input is too large to judge");
     Ok(input)
-}
-
-/// Where the agent is now, and where it was started. The workspace is found from the latter, so
-/// that `cd` does not move it.
-fn folders(call: &Call) -> Result<(PathBuf, PathBuf)> {
-    let absolute = |path: &String| match text::to_path(path) {
-        path if path.is_absolute() => Ok(path),
-        path => current_folder().map(|current| current.join(path)),
-    };
-    let mut projects = call.projects.iter().map(absolute).collect::<Result<Vec<_>>>()?;
-    if call.protocol == Protocol::Claude {
-        projects
-            .extend(env::var_os("CLAUDE_PROJECT_DIR").map(PathBuf::from).filter(|p| p.has_root()));
-    }
-    let cwd = match (&call.cwd, projects.first()) {
-        (Some(cwd), _) => absolute(cwd)?,
-        (None, Some(project)) => project.clone(),
-        (None, None) => current_folder()?,
-    };
-    let project = projects.iter().find(|project| cwd.starts_with(project)).or(projects.first());
-    let project = project.unwrap_or(&cwd).clone();
-    Ok((cwd, project))
 }
 
 fn locate(judge: &Judge, cwd: &Path, path: &str) -> PathBuf {
@@ -140,12 +118,11 @@ fn answer(judge: &Judge, call: &Call, cwd: PathBuf, checking: bool, started: Ins
         warnings,
         ..Caller::new(started)
     };
-    use crate::policy::Verdict::{Allow, Ask, Deny};
     let (verdict, message, id) = match gate::settle(judge, &mut decision, &caller, &Launcher(judge))
     {
-        Outcome::Pass(pass) => (Allow, String::new(), Some(pass.id)),
-        Outcome::Ask(question) => (Ask, question, None),
-        Outcome::Refuse(refusal) => (Deny, refusal, None),
+        Outcome::Pass(pass) => (Verdict::Allow, String::new(), Some(pass.id)),
+        Outcome::Ask(question) => (Verdict::Ask, question, None),
+        Outcome::Refuse(refusal) => (Verdict::Deny, refusal, None),
     };
     let (message, report) = (message.trim_end().to_owned(), Report::of(&decision));
     Answer { verdict, message, warnings: caller.warnings, id, report, checking }

@@ -5,6 +5,7 @@ mod hook;
 mod manual;
 mod setup;
 mod shims;
+mod surroundings;
 mod wrap;
 
 use std::ffi::OsString;
