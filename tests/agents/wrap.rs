@@ -39,7 +39,8 @@ fn the_agent_gets_the_shell_the_path_the_workspace_and_a_run() {
         wrap.current_dir(world.path("src")).arg("wrap").args(options).args(["--", "env"]);
         stdout(&succeeded(wrap.output().unwrap()))
     };
-    let first = started(&["--profile", "strict"]);
+    let first = started(&["--profile", "strict", "--sandbox", "bwrap"]);
+    assert_eq!(variable(&first, "GUARD_EXEC_SANDBOX"), "bwrap");
     for name in ["SHELL", "CLAUDE_CODE_SHELL", "GOOSE_SHELL"] {
         assert_eq!(variable(&first, name), world.shims().join("bash").to_str().unwrap());
     }

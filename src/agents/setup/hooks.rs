@@ -93,10 +93,10 @@ fn our_command(entry: &Value) -> Option<&str> {
     }
     let command = entry["command"].as_str().or(entry["bash"].as_str())?;
     let words = shell_words::split(command).ok()?;
-    let [program, .., subcommand, _agent] = words.as_slice() else { return None };
+    let (program, arguments) = words.split_first()?;
     let program = Path::new(program);
-    (subcommand == "hook" && (program.ends_with("guard-exec") || process::is_us(program)))
-        .then_some(command)
+    let is_guard = program.ends_with("guard-exec") || process::is_us(program);
+    (is_guard && arguments.iter().any(|word| word == "hook")).then_some(command)
 }
 
 /// Returns whether there was any hook of ours. Others in the same group stay.

@@ -10,6 +10,14 @@ use clap_mangen::roff::{Roff, bold, roman};
 
 use crate::cli::options::Options;
 
+const FILES: [(&str, &str); 5] = [
+    ("/etc/guard-exec/config.yaml", "The system's configuration, which nothing loosens"),
+    ("$XDG_CONFIG_HOME/guard-exec/config.yaml", "The user's configuration"),
+    (".guard-exec.yaml", "The project's configuration, which only tightens until it is trusted"),
+    ("$XDG_STATE_HOME/guard-exec/", "The log, approvals and what was saved for undo"),
+    ("$XDG_DATA_HOME/guard-exec/shims/", "The shims"),
+];
+
 pub fn completions(shell: Shell) -> Result<i32> {
     let mut script = Vec::new();
     clap_complete::generate(shell, &mut Options::command(), "guard-exec", &mut script);
@@ -40,6 +48,10 @@ pub fn man() -> Result<i32> {
     let mut roff = Roff::new();
     roff.control("SH", ["COMMANDS"]);
     describe_subcommands(&mut roff, &command);
+    roff.control("SH", ["FILES"]);
+    for (file, purpose) in FILES {
+        roff.control("TP", []).text([bold(file)]).text([roman(purpose)]);
+    }
     roff.to_writer(&mut page)?;
     io::stdout().write_all(&page)?;
     Ok(0)

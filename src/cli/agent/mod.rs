@@ -18,11 +18,13 @@ use super::options::SharedOptions;
 use crate::agents::hook::Protocol;
 use crate::agents::{self, Agent};
 use crate::config::Overrides;
+use crate::config::launch::Sandbox;
 
 #[derive(clap::Subcommand)]
 pub enum AgentCommand {
     /// Put an agent behind the guard by editing its settings
     Setup {
+        /// Whose settings to edit
         #[arg(ignore_case = true)]
         agent: Agent,
         /// Take the guard out of the settings again
@@ -43,12 +45,17 @@ pub enum AgentCommand {
         /// The run's name, under which grants and limits are kept; a new one by default
         #[arg(long)]
         name: Option<String>,
+        /// Fence every command [env: GUARD_EXEC_SANDBOX]
+        #[arg(long, ignore_case = true, hide_possible_values = true)]
+        #[arg(value_name = "none|landlock|bwrap")]
+        sandbox: Option<Sandbox>,
         /// The agent's program and its arguments
         #[arg(required = true, trailing_var_arg = true, value_name = "AGENT")]
         argv: Vec<OsString>,
     },
     /// Answer an agent's hook: one tool call, as JSON on standard input
     Hook {
+        /// Whose protocol to speak
         agent: Protocol,
         /// Judge only: ask, log, count and save nothing
         #[arg(long)]
@@ -77,7 +84,10 @@ impl AgentCommand {
         match self {
             Self::Setup { agent, remove, yes } => setup::run(agent, remove, yes, overrides),
             Self::Doctor { agent } => doctor::run(agent, overrides),
-            Self::Wrap { name, argv } => wrap::run(name.as_deref(), argv, overrides),
+            Self::Wrap { name, sandbox, argv } => {
+                let sandbox = sandbox.or(overrides.sandbox);
+                wrap::run(name.as_deref(), argv, &Overrides { sandbox, ..overrides.clone() })
+            }
             Self::Hook { agent, check } => hook::run(agent, check, overrides),
             Self::Shims { dir, remove } => shims::manage(dir, remove),
             Self::Completions { target } => manual::completions(target),
