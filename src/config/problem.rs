@@ -82,9 +82,13 @@ pub fn nearest<'a>(
     names: impl IntoIterator<Item = &'a str>,
 ) -> Option<(&'a str, bool)> {
     let given: String = given.chars().take(LONGEST_QUOTE).flat_map(char::to_lowercase).collect();
-    let scored = names.into_iter().map(|name| (strsim::jaro_winkler(&given, name), name));
+    let likeness = |name: &str| {
+        let is_part = given.len() > 3 && name.contains(&given);
+        strsim::jaro_winkler(&given, name).max(if is_part { 0.85 } else { 0.0 })
+    };
+    let scored = names.into_iter().map(|name| (likeness(name), name));
     let (score, name) = scored.max_by(|a, b| a.0.total_cmp(&b.0))?;
-    Some((name, score > 0.8 || name.contains(&given)))
+    Some((name, score > 0.8))
 }
 
 fn suggestion(given: &str, valid: &[&str]) -> String {
