@@ -1,13 +1,16 @@
 //! Spares each command the parsing and checking of files that have not changed.
 //!
 //! An entry starts with the very bytes that it was made from, so it cannot be stale, whatever the
-//! clock says. The system's file is never cached: the state folder is the user's to write.
+//! clock says. The system's entry lies beside its file, since the state folder is the user's to
+//! write and to move.
 
-use std::fs;
+use std::fs::{self, Permissions};
 use std::hash::{DefaultHasher, Hash, Hasher};
-use std::io::Write;
+use std::io::{self, Write};
 use std::os::unix::ffi::OsStrExt;
+use std::os::unix::fs::{MetadataExt, PermissionsExt};
 use std::path::{Path, PathBuf};
+use std::rc::Rc;
 
 use anyhow::Result;
 use serde_json::{Value, json};
@@ -15,16 +18,24 @@ use serde_json::{Value, json};
 use super::document::Document;
 use super::sources::{self, Source};
 use super::{Layer, compact};
-use crate::host::state;
+use crate::host::{permission, state};
 
 const HEADER: &str = concat!("guard-exec ", env!("CARGO_PKG_VERSION"), " cache 1\n");
 /// Projects share this many entries, so that the folder needs no cleaning.
 const SLOTS: u64 = 64;
 
-/// Entries that are missing from the state folder.
+/// The entries that were found missing.
 #[derive(Debug, Default)]
 pub struct Cache {
-    unsaved: Vec<(PathBuf, Vec<u8>)>,
+    unsaved: Vec<Entry>,
+}
+
+#[derive(Debug)]
+struct Entry {
+    file: PathBuf,
+    content: Vec<u8>,
+    /// The file whose readers may read the entry too. Without one it is private.
+    shared_like: Option<Rc<Path>>,
 }
 
 impl Cache {
@@ -35,31 +46,48 @@ impl Cache {
         sources: &[Source],
         state_folder: &Path,
     ) -> Result<Vec<Document>> {
-        let Some(last) = sources.last().filter(|_| layer != Layer::System) else {
-            return sources::parse(sources);
+        let Some(last) = sources.last() else { return Ok(Vec::new()) };
+        let is_shared = layer == Layer::System;
+        let file = if is_shared {
+            last.path.with_extension("cache")
+        } else {
+            let mut hasher = DefaultHasher::new();
+            last.path.hash(&mut hasher);
+            state_folder.join(format!("config-cache/{}-{}", layer.name(), hasher.finish() % SLOTS))
         };
-        let mut hasher = DefaultHasher::new();
-        last.path.hash(&mut hasher);
-        let name = format!("{}-{}", layer.name(), hasher.finish() % SLOTS);
-        let file = state_folder.join("config-cache").join(name);
-        let mut entry = origin(sources);
+        let mut content = origin(sources);
         let stored = fs::read(&file).unwrap_or_default();
-        let json = stored.strip_prefix(entry.as_slice()).and_then(|json| str::from_utf8(json).ok());
+        let json = stored.strip_prefix(&content[..]).and_then(|json| str::from_utf8(json).ok());
         let cached = json.and_then(|json| serde_json::from_str::<Vec<Document>>(json).ok());
         if let Some(documents) = cached.filter(|documents| documents.len() == sources.len()) {
             return Ok(documents);
         }
         let documents = sources::parse(sources)?;
-        serde_json::to_writer(&mut entry, &documents.iter().map(lean).collect::<Value>())?;
-        self.unsaved.push((file, entry));
+        if !is_shared || file.parent().is_some_and(permission::may_write) {
+            serde_json::to_writer(&mut content, &documents.iter().map(lean).collect::<Value>())?;
+            let shared_like = is_shared.then(|| Rc::clone(&last.path));
+            self.unsaved.push(Entry { file, content, shared_like });
+        }
         Ok(documents)
     }
 
-    /// A cache that cannot be written only costs time.
     pub fn save(&self) {
-        for (file, entry) in &self.unsaved {
-            let _ = state::write_atomically(file, entry);
+        for entry in &self.unsaved {
+            // A cache that cannot be written only costs time.
+            let _ = entry.save();
         }
+    }
+}
+
+impl Entry {
+    fn save(&self) -> io::Result<()> {
+        state::write_atomically(&self.file, &self.content)?;
+        let Some(model) = &self.shared_like else { return Ok(()) };
+        let is_public = model.metadata()?.mode() & 0o004 != 0;
+        fs::set_permissions(
+            &self.file,
+            Permissions::from_mode(if is_public { 0o644 } else { 0o600 }),
+        )
     }
 }
 

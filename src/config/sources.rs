@@ -134,11 +134,16 @@ fn open(path: &Path) -> Result<Option<File>> {
     }
 }
 
-fn read(path: &Path, opened: File, room: usize, may_be_pipe: bool) -> Result<Source> {
+fn read(path: &Path, mut opened: File, room: usize, may_be_pipe: bool) -> Result<Source> {
     let metadata = opened.metadata()?;
     ensure!(may_be_pipe || metadata.is_file(), "it is not a regular file");
-    let mut bytes = Vec::with_capacity(metadata.len().min(room as u64) as usize + 1);
-    opened.take(room as u64 + 1).read_to_end(&mut bytes)?;
+    let mut bytes = Vec::new();
+    if metadata.is_file() {
+        bytes.resize(metadata.len().min(room as u64 + 1) as usize, 0);
+        opened.read_exact(&mut bytes)?;
+    } else {
+        opened.take(room as u64 + 1).read_to_end(&mut bytes)?;
+    }
     ensure!(
         bytes.len() <= room,
         "a file and its plugins may hold {} MiB at most",

@@ -5,6 +5,7 @@ pub mod fence;
 pub mod git;
 pub mod pipes;
 pub mod journal;
+pub mod permission;
 pub mod places;
 pub mod process;
 pub mod signals;

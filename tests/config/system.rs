@@ -14,7 +14,7 @@ fn with_system(yaml: &str) -> World {
 
 fn guard(world: &World) -> Command {
     let mut command = world.command("bwrap");
-    command.args(["--dev-bind", "/", "/", "--ro-bind"]).arg(world.root.join("etc"));
+    command.args(["--dev-bind", "/", "/", "--bind"]).arg(world.root.join("etc"));
     command.args(["/etc", GUARD]);
     command
 }
@@ -144,13 +144,16 @@ fn a_users_retuning_cannot_soften_a_ban_of_the_system() {
 }
 
 #[test]
-fn the_systems_file_is_never_taken_from_the_users_cache() {
+fn the_systems_file_is_cached_beside_it_and_not_by_the_user() {
     let world = with_system("rules: [{id: org.deploy, command: deploy, verdict: deny}]");
     world.configure("banned: [helm]");
     printed(guard(&world).args(["-c", "true"]));
     let entries = fs::read_dir(world.state().join("config-cache")).unwrap();
     let contents: String = entries.map(|entry| read(entry.unwrap().path())).collect();
     assert!(contents.contains("helm") && !contents.contains("org.deploy"));
+    let entry = world.root.join("etc/guard-exec/config.cache");
+    fs::write(&entry, read(&entry).replace("\"org.deploy\"", "\"cached\"")).unwrap();
+    assert_has(&printed(guard(&world).arg("rules")), &["deny cached"]);
 }
 
 #[test]
