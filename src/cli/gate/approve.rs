@@ -1,22 +1,18 @@
 //! `guard-exec approve`
 
-use std::thread;
-use std::time::{Duration, Instant};
+use std::time::Instant;
 
 use anyhow::{Context, Result, ensure};
 
 use crate::gate::question::{Answer, Question};
 use crate::gate::store::Store;
 use crate::gate::ways::codes::Codes;
-use crate::gate::ways::prompt::{Prompted, prompt};
+use crate::gate::ways::prompt::{Prompted, pause, prompt};
 use crate::gate::ways::watch::Watcher;
 use crate::gate::ways::{self, Way};
 use crate::host::terminal::{Key, Keyboard};
 use crate::judge::Judge;
 use crate::{gate, text};
-
-/// So that a key meant for a withdrawn question does not answer the next.
-const PAUSE: Duration = Duration::from_secs(1);
 
 #[derive(clap::Args)]
 #[command(after_help = "Exit status: 0, or 1 if a question was refused or left open.")]
@@ -48,7 +44,10 @@ impl Approve {
             terminal.show("No question is open.\n");
         }
         let (keyboard, mut all_agreed) = (terminal.keyboard()?, true);
-        for question in questions.iter().rev() {
+        for (index, question) in questions.iter().rev().enumerate() {
+            if index > 0 {
+                pause();
+            }
             let Some(answer) = answer(judge, &codes, &keyboard, question)? else { return Ok(1) };
             all_agreed &= !matches!(answer, Answer::Deny(_));
         }
@@ -94,13 +93,14 @@ fn watch(codes: &Codes, keyboard: &Keyboard) -> Result<i32> {
             Prompted::Answered(answer) => watcher.answer(&waiting, answer)?,
             Prompted::Interrupted => break,
             Prompted::Withdrawn(()) => {
-                thread::sleep(PAUSE);
+                pause();
                 let code = waiting.question.code();
                 if let Ok(Some(_)) = codes.find(&code) {
                     terminal.show(&format!("To answer it later: guard-exec approve {code}\n"));
                 }
             }
         }
+        pause();
     }
     Ok(0)
 }

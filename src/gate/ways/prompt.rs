@@ -56,6 +56,11 @@ pub fn prompt<T>(
     result
 }
 
+/// Lets a key that was meant for the last question pass before the next one appears.
+pub fn pause() {
+    thread::sleep(Duration::from_millis(500));
+}
+
 /// Asks on the command's own terminal. `None` if it has none that we can use.
 pub(super) fn ask(question: &Question, is_hook: bool, wait: &Wait) -> Option<Reply> {
     let terminal = Terminal::open()?;
@@ -72,8 +77,7 @@ pub(super) fn ask(question: &Question, is_hook: bool, wait: &Wait) -> Option<Rep
         return None;
     }
     if queued {
-        // Time for the last answer to be stored, and for a key that was meant for it to pass.
-        thread::sleep(Duration::from_millis(300));
+        pause();
     }
     let keyboard = terminal.keyboard().ok()?;
     wait.end().or_else(|| {

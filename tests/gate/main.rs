@@ -1,0 +1,17 @@
+//! Approvals, the audit log and limits, through real processes and terminals.
+
+#[path = "../common/mod.rs"]
+mod common;
+
+mod codes;
+mod crashes;
+mod halts;
+mod limits;
+mod log;
+mod nesting;
+mod observe;
+mod program;
+mod scratch;
+mod support;
+mod terminal;
+mod watch;
