@@ -7,6 +7,7 @@ use std::os::unix::fs::MetadataExt;
 
 use serde_json::json;
 
+use crate::common::pty::Pty;
 use crate::common::{GUARD, World, read, stderr, stdout};
 use crate::support::*;
 
@@ -146,12 +147,8 @@ fn filters_and_statistics() {
 fn follow_goes_on_across_rotations() {
     let world = World::new();
     world.configure("log: {max_bytes: 1, keep: 9}");
-    let printed = world.path("~/printed");
-    let mut follower = world.guard();
-    follower.args(["log", "--follow", "--json"]).stdout(File::create(&printed).unwrap());
-    let mut follower = follower.spawn().unwrap();
+    let mut follower = Pty::spawn(world.guard().args(["log", "--follow", "--json"]));
     (1..=5).for_each(|n| assert_ran(&attempt(&world, &format!("echo {n}"))));
-    wait_until(|| read(&printed).contains("echo 5"));
-    follower.kill().and_then(|()| follower.wait()).unwrap();
-    assert_eq!(json_lines(&read(&printed)).len(), 5);
+    follower.expect("echo 5");
+    assert_eq!(json_lines(&follower.expect("\n")).len(), 5);
 }

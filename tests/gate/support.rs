@@ -2,7 +2,6 @@
 
 use std::fs;
 use std::process::{Child, Command, Output, Stdio};
-use std::time::{Duration, Instant};
 
 use serde_json::Value;
 
@@ -112,15 +111,6 @@ pub fn set_program(world: &World, body: &str, more_settings: &str) {
 /// The questions that the approval program got.
 pub fn asked(world: &World) -> Vec<Value> {
     json_lines(&fs::read_to_string(world.path("~/asked")).unwrap_or_default())
-}
-
-#[track_caller]
-pub fn wait_until(mut condition: impl FnMut() -> bool) {
-    let started = Instant::now();
-    while !condition() {
-        assert!(started.elapsed() < Duration::from_secs(60), "waited in vain");
-        std::thread::sleep(Duration::from_millis(10));
-    }
 }
 
 /// `true` with the stand-in shell, in a run that the run `main` starts.
