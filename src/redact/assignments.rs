@@ -54,7 +54,8 @@ pub static KEYS: [Key; 17] = [
 ];
 
 const LONGEST_QUOTED: usize = 4096;
-const LONGEST_BARE: usize = 2048;
+/// How much of a bare value decides, so that a long word full of names costs linear time.
+const BARE_HEAD: usize = 96;
 
 /// Words that follow such names in code, help texts and messages.
 const NOT_VALUES: &str = "true false null none undefined string value option argument flag \
@@ -77,12 +78,21 @@ pub struct Value {
     quoted: bool,
 }
 
+impl Value {
+    /// Notes all of it, from `range.start` on, as a secret.
+    pub fn redact<'a>(self, search: &mut Search<'a>, kind: &'a str) -> Option<()> {
+        let end =
+            if self.quoted { self.range.end } else { bare_end(search.text, self.range.start) };
+        search.found(self.range.start..end, kind)
+    }
+}
+
 impl Key {
     pub fn find(&self, search: &mut Search, at: usize) -> Option<()> {
         let text = search.text;
         let (form, value) = assigned(search, at, after_name(text, at, self.name)?)?;
         let kind = if self.chosen_by == ChosenBy::Person { "password" } else { "secret" };
-        self.is_secret(form, &value, text).then(|| search.found(value.range, kind))?
+        self.is_secret(form, &value, text).then(|| value.redact(search, kind))?
     }
 
     fn is_secret(&self, form: Form, value: &Value, text: &[u8]) -> bool {
@@ -138,7 +148,7 @@ pub fn find_own(search: &mut Search, at: usize, name: &str) -> Option<()> {
     let starts_hump = at > 0 && text[at].is_ascii_uppercase() && text[at - 1].is_ascii_lowercase();
     let (_, value) =
         (starts_word(text, at) || starts_hump).then(|| assigned(search, at, end))??;
-    search.found(value.range, "secret")
+    value.redact(search, "secret")
 }
 
 /// `sessionId`, `SESSION_ID` and `--session-id` all become `session id`.
@@ -204,13 +214,7 @@ pub fn read_value(search: &mut Search, at: usize) -> Option<Value> {
     let text = search.text;
     let start = after_quote(text, at);
     if start == at {
-        let is_bare = |byte: u8| byte > b' ' && !b"\"'`\\;&|,()[]{}<>".contains(&byte);
-        let mut end = run_end(up_to(text, at + LONGEST_BARE), at, is_bare);
-        if end == at + LONGEST_BARE {
-            end = run_end(up_to(text, at + 16 * LONGEST_BARE), end, is_bare);
-        }
-        end -= usize::from(end > at && text[end - 1..].starts_with(b"$("));
-        return Some(Value { range: at..end, quoted: false });
+        return Some(Value { range: at..bare_end(up_to(text, at + BARE_HEAD), at), quoted: false });
     }
     let quote = &text[at..start];
     let line = up_to(text, start + LONGEST_QUOTED);
@@ -233,6 +237,14 @@ pub fn read_value(search: &mut Search, at: usize) -> Option<Value> {
         return None;
     }
     Some(Value { range: start..start + length_before_code(content), quoted: true })
+}
+
+fn bare_end(text: &[u8], start: usize) -> usize {
+    let is_bare = |byte: u8| {
+        byte.is_ascii_alphanumeric() || byte > b' ' && !b"\"'`\\;&|,()[]{}<>".contains(&byte)
+    };
+    let end = run_end(text, start, is_bare);
+    end - usize::from(end > start && matches!(text[end - 1..], [b'$', b'(' | b'{', ..]))
 }
 
 fn length_before_code(content: &[u8]) -> usize {

@@ -110,13 +110,13 @@ impl PasswordOption {
             let is_here = |spelling: &&&str| text[space + 1..].starts_with(spelling.as_bytes());
             Some(space + 1 + self.spellings.iter().find(is_here)?.len())
         })?;
-        let mut value = read_value(search, start)?.range;
+        let mut value = read_value(search, start)?;
         if self.with_user {
-            value.start += memchr(b':', &text[value.clone()])? + 1;
+            value.range.start += memchr(b':', &text[value.range.clone()])? + 1;
         }
         // After `docker run --name mysql`, this is a mapping of ports.
-        let content = &text[value.clone()];
+        let content = &text[value.range.clone()];
         let is_ports = content.contains(&b':') && !content.iter().any(u8::is_ascii_alphabetic);
-        (!is_ports && !is_placeholder(content)).then(|| search.found(value, "password"))?
+        (!is_ports && !is_placeholder(content)).then(|| value.redact(search, "password"))?
     }
 }

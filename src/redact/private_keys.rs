@@ -25,7 +25,7 @@ pub fn find(search: &mut Search, at: usize) -> Option<()> {
         return None;
     };
     let (parts, end) = read_body(text, header_end);
-    if !text[end..].contains(&b'\n') {
+    if text.len() - end < MOST_OTHER_BYTES && !text[end..].contains(&b'\n') {
         search.wait_for_more(start);
     }
     let mut secret = (!parts.is_empty()).then_some(start..header_end)?;

@@ -84,7 +84,9 @@ pub static TOKENS: [Token; 46] = [
 ];
 
 /// How far to read before deciding, so that a long word full of prefixes costs linear time.
-const LOOKAHEAD: usize = 2048;
+const LOOKAHEAD: usize = 160;
+/// Far enough for the header of a JWT that carries a certificate.
+const DOTTED_LOOKAHEAD: usize = 4096;
 
 impl Token {
     pub fn find(&self, search: &mut Search, at: usize) -> Option<()> {
@@ -93,7 +95,8 @@ impl Token {
             return None;
         }
         let start = at + self.prefix.len();
-        let body = &text[start..self.end(up_to(text, start + LOOKAHEAD), start)];
+        let lookahead = if matches!(self.body, Dotted(_)) { DOTTED_LOOKAHEAD } else { LOOKAHEAD };
+        let body = &text[start..self.end(up_to(text, start + lookahead), start)];
         let fits = match self.body {
             Capitals => body.len() == self.length && !body.iter().any(u8::is_ascii_lowercase),
             Random => {
@@ -102,7 +105,7 @@ impl Token {
             }
             Dotted(parts) => {
                 // The last part of a large token lies beyond what was read.
-                let unread = usize::from(body.len() == LOOKAHEAD);
+                let unread = usize::from(body.len() == lookahead);
                 body.split(|&byte| byte == b'.').count() + unread >= parts
             }
             Plain | Dashed | Slashed => true,

@@ -33,7 +33,7 @@ pub fn samples() -> Vec<(String, String)> {
         (token("sk_live_", 24), "stripe-key"),
         (token("npm_", 36), "npm-token"),
         (token("hf_", 34), "huggingface-token"),
-        ([token("eyJ", 17), token("eyJ", 3000), random(43)].join("."), "jwt"),
+        ([token("eyJ", 17), token("eyJ", 6000), random(43)].join("."), "jwt"),
     ];
     let tokens =
         tokens.map(|(token, kind)| (format!("got {token}."), format!("got [REDACTED:{kind}].")));
@@ -54,6 +54,7 @@ pub fn samples() -> Vec<(String, String)> {
         ("Server=db;Uid=sa;Pwd=§;", "hunter", "password"),
         ("host=db password=§ user=app", "hunter", "password"),
         ("jdbc:mysql://db/app?password=§&ssl=true", "hunter", "password"),
+        ("SESSION_TOKEN=§", &random(900), "secret"),
         ("PGPASSWORD=§ psql", "mypassword", "password"),
         ("export DB_PASSWORD='§'", "two words", "password"),
         ("  password: §", "hunter2", "password"),

@@ -124,9 +124,9 @@ fn answers_are_remembered_for_the_same_command_in_the_same_run() {
         assert_eq!(server.requests().len(), requests, "{name}: {script}");
     }
     let records = audit_records(&world);
-    assert_eq!(records[0]["llm"]["tokens"], 100, "{}", records[0]);
-    assert!(records[0]["llm"]["duration_ms"].is_number());
-    assert_eq!(records[1]["llm"]["remembered"], true);
+    assert_eq!(records[0]["model"]["tokens"], 100, "{}", records[0]);
+    assert!(records[0]["model"]["duration_ms"].is_number());
+    assert_eq!(records[1]["model"]["remembered"], true);
 }
 
 #[test]

@@ -120,6 +120,7 @@ fn web_project() -> World {
         ("src/starry.ts", "export * from 'react';\n"),
         ("src/old.cjs", "module.exports = { one, two() {} };\nmodule.exports.three = 3;\n"),
         ("src/dynamic.js", "exports.one = 1;\nObject.assign(exports, more);\n"),
+        ("src/typed.js", "/** @typedef {string} Sku */\nexport const one = 1;\n"),
         ("src/Button.ios.js", ""),
         ("src/data.json", "{}"),
         ("tsconfig.json", "// ours\n{\"extends\": \"./base\",}"),
@@ -158,6 +159,7 @@ fn script_imports_that_exist_or_may_exist_are_not() {
             "import B from './Button';\nimport { d } from './data.json';\nimport e from './e?raw';",
             "import f from '../dist/f';\nimport g from '../storage/g';\nimport h from '../../h';",
             "try { require('./taxes') } catch {}\nconst { four = 4 } = require('./old.cjs');",
+            "import type { Sku } from './typed.js';",
             "// @ts-expect-error\nimport { tax } from './taxes';",
         ],
     );

@@ -8,10 +8,17 @@ use crate::references::nodes::{children, field_text, text_of, walk};
 
 /// `is_ambient` is for a `.d.ts` file, which exports all that it declares.
 pub fn collect(tree: &Tree, source: &str, is_ambient: bool) -> Option<Names> {
-    // Comments define types that TypeScript can import.
-    if source.contains("@typedef") || source.contains("@callback") {
-        return None;
+    let mut names = exports(tree, source, is_ambient)?;
+    // Comments define types that TypeScript can import. Any word in such a comment may be one.
+    for (at, _) in source.match_indices("@typedef").chain(source.match_indices("@callback")) {
+        let comment = source[at..].split("*/").next().unwrap_or_default();
+        let words = comment.split(|c: char| !c.is_alphanumeric() && c != '_' && c != '$');
+        names.extend(words.map(str::to_owned));
     }
+    Some(names)
+}
+
+fn exports(tree: &Tree, source: &str, is_ambient: bool) -> Option<Names> {
     let statements = children(tree.root_node());
     if !statements.iter().any(|statement| statement.kind() == "export_statement") {
         return common_js(tree.root_node(), source);

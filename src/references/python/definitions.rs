@@ -13,10 +13,10 @@ const DYNAMIC: [&str; 7] = [
     "global_enum",
     "._convert_(",
     "f_globals",
-    "exec(",
+    " exec(",
 ];
 /// The same, where they stand outside any function.
-const DYNAMIC_AT_TOP: [&str; 4] = ["__getattr__", "locals", "vars", "setattr"];
+const DYNAMIC_AT_TOP: [&str; 5] = ["__getattr__", "exec", "locals", "vars", "setattr"];
 
 /// A name that top-level code so much as mentions must be defined there or built in. So all of
 /// them count, and no way of binding one is missed.
