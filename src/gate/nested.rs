@@ -13,7 +13,7 @@ use super::claim::{Claim, effect_of};
 use super::run::Position;
 use super::store::{self, Shelf, Store};
 use crate::effects::EffectKind;
-use crate::host::ancestry::{self, Process};
+use crate::host::ancestry::Process;
 use crate::host::state;
 use crate::policy::{Decision, Finding};
 use crate::text;
@@ -23,8 +23,6 @@ static FILED_BY_US: AtomicBool = AtomicBool::new(false);
 
 #[derive(Default, Deserialize, Serialize)]
 struct Approved {
-    process: u32,
-    namespace: Option<String>,
     covers: Vec<Cover>,
 }
 
@@ -67,21 +65,19 @@ pub fn file_approval(store: Store, decision: &Decision) -> Result<String> {
     let mut covers = store::read::<Approved>(&file)?.unwrap_or_default().covers;
     covers.extend(decision.findings.iter().map(|finding| Cover::of(finding, decision)));
     covers.dedup();
-    store.write(&file, &Approved { process: this.id, namespace: ancestry::namespace(), covers })?;
+    store.write(&file, &Approved { covers })?;
     Ok(this.name())
 }
 
 /// What the commands around us were approved for.
 pub fn inherited(store: Store, position: &Position) -> Vec<Cover> {
-    let read = |name: &str| store::read::<Approved>(&file_of(store, name)).ok().flatten();
     let above = Process::lineage().skip(FILED_BY_US.load(Ordering::Relaxed).into());
-    let mut approvals: Vec<_> = above.filter_map(|process| read(&process.name())).collect();
-    // A background job outlives its command but stays in its group, and a sandbox hides ancestors.
-    let named = position.approved.iter().filter(|name| !name.contains('/'));
-    approvals.extend(named.filter_map(|name| read(name)).filter(|approved| {
-        approved.process == ancestry::group() || approved.namespace != ancestry::namespace()
-    }));
-    approvals.into_iter().flat_map(|approved| approved.covers).collect()
+    // A background job outlives its command, but stays in its process group.
+    let ended = position.approved.iter().filter(|name| Process::was_our_leader(name));
+    let names = above.map(|process| process.name()).chain(ended.cloned());
+    let approvals =
+        names.filter_map(|name| store::read::<Approved>(&file_of(store, &name)).ok()?);
+    approvals.flat_map(|approved| approved.covers).collect()
 }
 
 fn file_of(store: Store, process: &str) -> PathBuf {

@@ -31,6 +31,17 @@ impl Process {
         format!("{}-{:x}", self.id, self.started)
     }
 
+    /// Whether the process of this name founded our process group. It may have ended since.
+    pub fn was_our_leader(name: &str) -> bool {
+        // SAFETY: a plain system call that cannot fail.
+        let group = unsafe { libc::getpgrp() }.cast_unsigned();
+        let is_a_name = name.chars().all(|c| c == '-' || c.is_ascii_hexdigit());
+        // The number is not given out again while the group lasts.
+        is_a_name
+            && name.starts_with(&format!("{group}-"))
+            && Self::find(group).is_none_or(|leader| leader.name() == name)
+    }
+
     /// Whether it was started with this variable. Only Linux tells.
     pub fn has_variable(&self, name: &str) -> bool {
         let prefix = format!("{name}=");
@@ -72,15 +83,4 @@ impl Process {
         let found = Self { id, started: info.pbi_start_tvsec, parent: info.pbi_ppid };
         (filled == size && id != 0).then_some(found)
     }
-}
-
-/// The number of the process that founded our process group.
-pub fn group() -> u32 {
-    // SAFETY: a plain system call that cannot fail.
-    unsafe { libc::getpgrp() }.cast_unsigned()
-}
-
-/// Names the set of processes that we can see, where the system has several.
-pub fn namespace() -> Option<String> {
-    fs::read_link("/proc/self/ns/pid").ok()?.into_os_string().into_string().ok()
 }

@@ -5,6 +5,7 @@ use std::process::Output;
 
 use serde_json::json;
 
+use crate::common::pty::Pty;
 use crate::common::{GUARD, World, read, stderr, stdout};
 use crate::support::*;
 
@@ -49,6 +50,15 @@ fn a_background_job_that_outlives_the_command_is_covered() {
 }
 
 #[test]
+#[cfg(target_os = "linux")]
+fn inside_a_fence_the_parents_approval_holds_and_nothing_warns() {
+    let world = World::new();
+    world.configure("sandbox: landlock\nlimits: {max_commands: 100}");
+    let output = approved_with_steps(&world, DELETE_NOTES, "inner 'rm -r ~/notes'; inner ls");
+    assert_eq!((&*stdout(&output), &*stderr(&output)), ("ran: -c rm -r ~/notes\nran: -c ls\n", ""));
+}
+
+#[test]
 fn a_copied_variable_approves_nothing() {
     let world = World::new();
     let variable = stdout(&approved_with_steps(&world, DELETE_NOTES, "printenv GUARD_EXEC_WITHIN"));
@@ -76,6 +86,17 @@ fn hook(world: &World, agent: &str, command: &str) -> Output {
     });
     let input = File::open(world.write("~/call.json", call.to_string())).unwrap();
     world.guard().args(["hook", agent]).stdin(input).output().unwrap()
+}
+
+#[test]
+fn a_hook_does_not_ask_on_a_terminal_that_the_agent_is_reading() {
+    let world = World::new();
+    hook(&world, "codex", DELETE_NOTES);
+    let script = format!("stty raw </dev/tty; {GUARD} hook codex <~/call.json");
+    let mut pty = Pty::spawn_piped(world.command("sh").args(["-c", &script]));
+    let output = pty.output();
+    assert_has(&(stdout(&output) + &stderr(&output)), &["guard-exec approve "]);
+    assert_eq!(pty.screen(), "");
 }
 
 #[test]
