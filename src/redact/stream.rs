@@ -97,3 +97,34 @@ impl<'a> Filter<'a> {
         begun.fold(word, usize::min)
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::config::content::RedactSettings;
+    use crate::host::workspace::Workspace;
+
+    const PIECES: &str = "TOKEN¦--password¦password¦api¦key¦pin¦_pwd¦=¦:¦ ¦ ¦\n¦\r¦\"¦'¦\\¦\\n¦$¦(¦`¦;¦\
+        @¦a.¦/¦~¦/usr¦://¦é¦ghp_¦eyJ¦sk-¦curl ¦-u¦mysql -p¦Authorization: ¦Bearer ¦\x1b[0m¦abcd¦1¦\
+        aB3dE6gH9jK2mN5pQ8sT1vW4yZ7¦-----BEGIN ¦-----END ¦PRIVATE KEY-----";
+
+    #[test]
+    fn the_result_does_not_depend_on_how_the_reads_are_cut() {
+        let settings =
+            RedactSettings { keys: vec!["pin".into()], paths: true, ..Default::default() };
+        let redactor = Redactor::new(&settings, &Workspace::at(None)).unwrap();
+        let pieces: Vec<_> = PIECES.split('¦').collect();
+        let mut random = fastrand::Rng::with_seed(1);
+        for _ in 0..20_000 {
+            let text: String = (0..12).map(|_| pieces[random.usize(..pieces.len())]).collect();
+            let mut filter = Filter::new(&redactor);
+            let mut streamed = Vec::new();
+            for chunk in text.as_bytes().chunks(random.usize(1..8)) {
+                streamed.extend_from_slice(filter.push(chunk));
+            }
+            streamed.extend_from_slice(filter.finish());
+            let whole = redactor.redact(&text).text;
+            assert_eq!(String::from_utf8_lossy(&streamed), whole, "{text:?}");
+        }
+    }
+}

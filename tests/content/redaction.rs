@@ -135,6 +135,13 @@ fn files_are_read_in_order_and_counted() {
 }
 
 #[test]
+fn utf16_passes_with_a_warning() {
+    let output = with_input(World::new().guard().arg("redact"), b"\xff\xfea\0");
+    assert_eq!(output.stdout, b"\xff\xfea\0");
+    assert!(stderr(&output).contains("UTF-16"));
+}
+
+#[test]
 fn the_log_keeps_the_count_and_the_shell_gets_the_value() {
     let (world, token) = (World::new(), github_token());
     let output = world.recording().args(["-c", &format!("echo {token}")]).output().unwrap();

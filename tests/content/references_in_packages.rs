@@ -35,7 +35,7 @@ fn no_warning_as_published_and_broken_names_are_found() {
         let source = read(&file);
         files += 1;
         warnings.extend(Some(on_write(&world, &package, &file, &source)).filter(|w| !w.is_empty()));
-        // No more than one call reports.
+        // One call reports ten at most.
         let damaged = imports.replacen(&source, 10, |parts: &Captures| {
             broken += 1;
             format!("{}{}{SUFFIX}{}", &parts[1], &parts[2], &parts[3])

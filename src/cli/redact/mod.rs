@@ -2,6 +2,7 @@
 
 use std::fs::File;
 use std::io::{self, ErrorKind, Read};
+use std::mem;
 use std::os::fd::AsFd;
 use std::path::{Path, PathBuf};
 
@@ -13,6 +14,9 @@ use crate::host::streams;
 use crate::judge::Judge;
 use crate::redact::{Filter, Redactor};
 use crate::text;
+
+const UTF16_ADVICE: &str =
+    "in which no secret is found; convert it first: iconv -f utf-16 -t utf-8";
 
 #[derive(clap::Subcommand)]
 pub enum RedactCommand {
@@ -65,10 +69,18 @@ fn copy(file: &Path, filter: &mut Filter) -> Result<()> {
         streams::write_all(io::stdout().as_fd(), bytes).context("cannot write the output")
     };
     let mut chunk = vec![0; Filter::CHUNK];
+    let mut is_first = true;
     loop {
         match input.read(&mut chunk) {
             Ok(0) => return write(filter.finish()),
-            Ok(length) => write(filter.push(&chunk[..length]))?,
+            Ok(length) => {
+                let bytes = &chunk[..length];
+                if mem::take(&mut is_first) && matches!(bytes, [0xFF, 0xFE, ..] | [0xFE, 0xFF, ..])
+                {
+                    eprintln!("guard-exec: {name} seems to be UTF-16, {UTF16_ADVICE}");
+                }
+                write(filter.push(bytes))?;
+            }
             Err(error)
                 if matches!(error.kind(), ErrorKind::WouldBlock | ErrorKind::Interrupted) =>
             {
