@@ -109,9 +109,10 @@ impl Batch<'_> {
 }
 
 fn parse(line: &[u8]) -> Result<Map<String, Value>> {
-    let is_utf16 = line.starts_with(b"\xFF\xFE") || line.starts_with(b"\xFE\xFF");
-    ensure!(!is_utf16, "the input is UTF-16; save it as UTF-8");
-    match serde_json::from_slice(line).context("the line is not JSON")? {
+    // A NUL byte is valid UTF-8, but here it is a sign of UTF-16.
+    let line = str::from_utf8(line).ok().filter(|line| !line.contains('\0'));
+    let line = line.context("the line is not UTF-8; save the input as that")?;
+    match serde_json::from_str(line).context("the line is not JSON")? {
         Value::Object(fields) => Ok(fields),
         _ => bail!(r#"the line is not an object like {{"command": "ls"}}"#),
     }

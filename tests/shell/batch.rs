@@ -59,7 +59,7 @@ fn a_bad_line_gets_an_error_and_the_rest_go_on() {
     let input =
         b"ls\n[1]\n{\"id\":7}\n{\"command\":[]}\n{\"command\":\"\xff\"}\n{\"command\":\"ls\"}";
     let answers = answers(&World::new(), input);
-    let causes = ["not JSON", "not an object", "is missing", "not a string", "not JSON"];
+    let causes = ["not JSON", "not an object", "is missing", "not a string", "not UTF-8"];
     for (answer, cause) in answers.iter().zip(causes) {
         assert!(answer["error"].as_str().unwrap().contains(cause), "{answer}");
         assert_eq!(answer.get("verdict"), None);
