@@ -11,6 +11,7 @@ mod judge;
 mod launch;
 #[cfg(test)]
 mod oracle;
+mod limits;
 mod policy;
 mod redact;
 mod references;

@@ -21,18 +21,21 @@ pub struct ShellOptions {
 pub fn parse(arguments: &[String]) -> ShellOptions {
     let mut options = ShellOptions::default();
     let mut rest = arguments.iter().peekable();
+    let mut takes_long = true;
     while let Some(argument) = rest.next_if(|argument| argument.starts_with(['-', '+'])) {
         if argument == "-" || argument == "--" {
             break;
         }
-        // bash takes its long options with one dash as well.
-        match argument.trim_start_matches('-') {
-            "help" | "version" => options.runs_nothing = true,
+        // bash takes its long options with one dash as well, but only before any short one. To
+        // other shells `-help` is four letters, so it is not trusted to stop anything.
+        match if takes_long { argument.trim_start_matches('-') } else { "" } {
+            "help" | "version" => options.runs_nothing |= argument.starts_with("--"),
             "rcfile" | "init-file" => options.rc_file = rest.next().cloned(),
             "debug" | "debugger" | "dump-po-strings" | "dump-strings" | "login" | "noediting"
             | "noprofile" | "norc" | "posix" | "pretty-print" | "restricted" | "verbose" => {}
             _ if argument.starts_with("--") => {}
             _ => {
+                takes_long = false;
                 let on = argument.starts_with('-');
                 for letter in argument.chars().skip(1) {
                     match letter {
@@ -75,5 +78,6 @@ mod tests {
         assert!(parsed("-n file").runs_nothing);
         assert!(!parsed("-n +n file").runs_nothing);
         assert!(!parsed("-in -c x").runs_nothing);
+        assert!(!parsed("-c -help x").runs_nothing);
     }
 }

@@ -1,0 +1,174 @@
+//! A position in shell text, and the ways to move it.
+
+use std::fmt;
+use std::time::Instant;
+
+use super::heredocs::Pending;
+use crate::limits::{self, Limit};
+
+/// Why text cannot be parsed, and where.
+#[derive(Clone, Debug)]
+pub struct Fault {
+    pub problem: Problem,
+    pub at: usize,
+}
+
+#[derive(Clone, Debug, Eq, PartialEq)]
+pub enum Problem {
+    /// The text ends inside this.
+    Unclosed(&'static str),
+    Unexpected(String),
+    Limit(Limit),
+}
+
+impl fmt::Display for Problem {
+    fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
+        match self {
+            Self::Unclosed(what) => write!(f, "{what} is not finished"),
+            Self::Unexpected(what) => write!(f, "{what} is out of place"),
+            Self::Limit(limit) => write!(f, "it passes the limit of {}", limit.description()),
+        }
+    }
+}
+
+pub type Scanned<T> = Result<T, Fault>;
+
+pub struct Scanner<'a> {
+    /// Cut short while a part of it, such as a heredoc's body, is read.
+    pub text: &'a str,
+    pub at: usize,
+    pub depth: usize,
+    pub deadline: Instant,
+    pub heredocs: Vec<Pending>,
+    /// The text ended before a heredoc's delimiter, which bash accepts.
+    pub heredoc_is_open: bool,
+}
+
+pub fn ends_word(byte: u8) -> bool {
+    matches!(byte, b' ' | b'\t' | b'\n' | b';' | b'&' | b'|' | b'(' | b')' | b'<' | b'>')
+}
+
+impl<'a> Scanner<'a> {
+    pub fn new(text: &'a str, deadline: Instant) -> Self {
+        Self { text, at: 0, depth: 0, deadline, heredocs: Vec::new(), heredoc_is_open: false }
+    }
+
+    pub fn rest(&self) -> &'a str {
+        &self.text[self.at..]
+    }
+
+    /// The next byte. A backslash and newline vanish anywhere, even inside an operator or a name.
+    pub fn peek(&mut self) -> Option<u8> {
+        while self.rest().starts_with("\\\n") {
+            self.at += 2;
+        }
+        self.rest().bytes().next()
+    }
+
+    /// The next character, taken as it is.
+    pub fn take_char(&mut self) -> Option<char> {
+        self.rest().chars().next().inspect(|c| self.at += c.len_utf8())
+    }
+
+    pub fn eat(&mut self, token: &str) -> bool {
+        let start = self.at;
+        let found = token.bytes().all(|byte| (self.peek() == Some(byte)).then(|| self.at += 1).is_some());
+        if !found {
+            self.at = start;
+        }
+        found
+    }
+
+    pub fn sees(&mut self, token: &str) -> bool {
+        let start = self.at;
+        let found = self.eat(token);
+        self.at = start;
+        found
+    }
+
+    pub fn eat_any(&mut self, tokens: &[&'static str]) -> Option<&'static str> {
+        tokens.iter().copied().find(|token| self.eat(token))
+    }
+
+    /// Takes `word` if it stands alone.
+    pub fn eat_word(&mut self, word: &str) -> bool {
+        let start = self.at;
+        let found = self.eat(word) && self.peek().is_none_or(ends_word);
+        if !found {
+            self.at = start;
+        }
+        found
+    }
+
+    pub fn take_ascii_while(&mut self, wanted: impl Fn(u8) -> bool) -> String {
+        let mut taken = String::new();
+        while let Some(byte) = self.peek().filter(|byte| byte.is_ascii() && wanted(*byte)) {
+            taken.push(byte.into());
+            self.at += 1;
+        }
+        taken
+    }
+
+    /// Skips blanks, and a comment up to its newline.
+    pub fn skip_blanks(&mut self) {
+        while matches!(self.peek(), Some(b' ' | b'\t')) {
+            self.at += 1;
+        }
+        if self.peek() == Some(b'#') {
+            self.at += self.rest().find('\n').unwrap_or(self.rest().len());
+        }
+    }
+
+    pub fn skip_blank_lines(&mut self) -> Scanned<()> {
+        self.skip_blanks();
+        while self.eat("\n") {
+            self.read_heredocs(false)?;
+            self.skip_blanks();
+        }
+        Ok(())
+    }
+
+    pub fn descend(&mut self) -> Scanned<()> {
+        self.depth += 1;
+        if self.depth > limits::NESTING {
+            return Err(self.fault(Problem::Limit(Limit::Nesting)));
+        }
+        Ok(())
+    }
+
+    pub fn nested<T>(&mut self, read: impl FnOnce(&mut Self) -> Scanned<T>) -> Scanned<T> {
+        self.descend()?;
+        read(self).inspect(|_| self.depth -= 1)
+    }
+
+    /// Reads as if the text stopped at `end`.
+    pub fn up_to<T>(&mut self, end: usize, read: impl FnOnce(&mut Self) -> Scanned<T>) -> Scanned<T> {
+        let (whole, was_open) = (self.text, self.heredoc_is_open);
+        self.text = &whole[..end];
+        let result = read(self);
+        (self.text, self.at, self.heredoc_is_open) = (whole, end, was_open);
+        // More text would not close it.
+        result.map_err(|fault| match fault.problem {
+            Problem::Unclosed(what) => {
+                Fault { problem: Problem::Unexpected(format!("the start of {what}")), ..fault }
+            }
+            _ => fault,
+        })
+    }
+
+    pub fn fault(&self, problem: Problem) -> Fault {
+        Fault { problem, at: self.at }
+    }
+
+    /// What comes next does not belong in `inside`.
+    pub fn unexpected(&mut self, inside: &'static str) -> Fault {
+        let Some(byte) = self.peek() else { return self.fault(Problem::Unclosed(inside)) };
+        let word = self.rest().chars().take_while(|c| !c.is_ascii() || !ends_word(*c as u8));
+        let what = match byte {
+            b'\n' => "the end of the line".to_owned(),
+            _ if ends_word(byte) => format!("`{}`", char::from(byte)),
+            _ => format!("`{}`", word.take(20).collect::<String>()),
+        };
+        self.fault(Problem::Unexpected(what))
+    }
+}
