@@ -1,14 +1,18 @@
 //! Ties the machine, the configuration and the policy together for one workspace.
 
 use std::path::{Path, PathBuf};
+use std::rc::Rc;
 
 use anyhow::Result;
 
 use crate::config::{self, Config, Overrides};
-use crate::effects::{Analysis, Request};
+use crate::effects::{Request, Session};
+use crate::host::machine::ThisMachine;
 use crate::host::places::Places;
 use crate::host::workspace::Workspace;
-use crate::policy::{Decision, Finding};
+use crate::limits::Limit;
+use crate::policy::{self, Decision, Policy};
+use crate::rules::{Program, builtin};
 
 pub struct Judge {
     pub places: Places,
@@ -27,23 +31,37 @@ impl Judge {
 
     /// Changes nothing, and runs nothing that the request or the repository names.
     pub fn judge(&self, request: &Request) -> Decision {
-        let text = request.text();
-        let finding = Finding::ask("unknown.syntax", "cannot be parsed".into(), text.clone());
-        Decision {
-            text,
-            unwrapped: None,
-            cwd: request.cwd.clone(),
-            analysis: Analysis::default(),
-            findings: vec![finding],
-            lifted: Vec::new(),
-        }
+        self.judge_next(&mut Session::default(), request)
+    }
+
+    /// As `judge`, for the next text that one shell gets.
+    pub fn judge_next(&self, session: &mut Session, request: &Request) -> Decision {
+        let Self { places, workspace, config } = self;
+        let deadline = Limit::deadline();
+        let analysis = session.analyse(request, &ThisMachine, &|name| self.program(name), deadline);
+        Policy { config, places, workspace, machine: &ThisMachine }
+            .decide(request, analysis, deadline)
+    }
+
+    fn program(&self, name: &str) -> Option<Rc<Program>> {
+        let is_named = |program: &&Rc<Program>| {
+            builtin::spellings(name).any(|name| program.names.contains(&name))
+        };
+        let configured = self.config.programs.iter().map(|program| &program.value).rfind(is_named);
+        configured.cloned().or_else(|| builtin::program(name))
     }
 
     /// Where writing needs no approval: the workspace, temp folders, caches and `paths.write`.
     pub fn writable_folders(&self) -> Vec<PathBuf> {
-        let mut folders = self.workspace.roots();
-        folders.extend(self.places.temp_folders());
-        folders.extend(self.places.cache_folders());
-        folders
+        let named = self.config.paths.write.iter();
+        let named = named
+            .filter_map(|glob| policy::fixed_folder(&glob.value, &self.places, &self.workspace));
+        [
+            self.workspace.roots(),
+            self.places.temp_folders(),
+            self.places.cache_folders(),
+            named.collect(),
+        ]
+        .concat()
     }
 }

@@ -9,9 +9,9 @@ mod gate;
 mod host;
 mod judge;
 mod launch;
+mod limits;
 #[cfg(test)]
 mod oracle;
-mod limits;
 mod policy;
 mod redact;
 mod references;

@@ -10,6 +10,8 @@ use super::Invocation;
 #[derive(Debug, Default)]
 pub struct Analysis {
     pub effects: Vec<Effect>,
+    /// For each `Origin::command`, the one that starts it, as `sudo` starts `rm`. 0 is the request.
+    pub starters: Vec<usize>,
 }
 
 #[derive(Clone, Debug)]
@@ -28,10 +30,9 @@ pub enum EffectKind {
     Discard(Target, Discarded),
     /// A connection to a host, as the text names it. `None` is a host that is not known.
     Connect(Option<String>),
-    /// Something secret goes to the network. The text says where it came from.
-    Leak(String),
     /// An interpreter gets code from a source that nobody has read.
     RunCode(CodeSource),
+    /// One of the guard's own variables is set or unset.
     SetVariable(String),
     ForkBomb,
     Unknown(Unknown),

@@ -13,4 +13,30 @@ pub struct Invocation {
     pub cwd: Option<PathBuf>,
     /// Neither built in nor described as safe.
     pub unfamiliar: bool,
+    pub options: Vec<GivenOption>,
+    /// Subcommands included.
+    pub operands: Vec<Operand>,
+    /// What it sends to a database, as `statements::split` gives it.
+    pub statements: Vec<String>,
+    /// It only shows what it would do, or how to use it.
+    pub dry_run: bool,
+    /// Part of the shell itself.
+    pub builtin: bool,
+    /// A `programs` entry describes it.
+    pub is_described: bool,
+    pub has_subcommands: bool,
+}
+
+#[derive(Clone, Debug)]
+pub struct GivenOption {
+    /// All that mean the same, with spaces between them.
+    pub spellings: String,
+    pub value: Option<String>,
+}
+
+#[derive(Clone, Debug)]
+pub struct Operand {
+    pub text: String,
+    /// It follows an option that nothing describes, and may be that option's value.
+    pub may_be_value: bool,
 }

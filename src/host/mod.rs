@@ -3,9 +3,10 @@
 pub mod ancestry;
 pub mod fence;
 pub mod git;
-pub mod pipes;
 pub mod journal;
+pub mod machine;
 pub mod permission;
+pub mod pipes;
 pub mod places;
 pub mod process;
 pub mod signals;

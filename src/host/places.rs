@@ -9,11 +9,13 @@ pub const SYSTEM_CONFIG_FOLDER: &str = "/etc/guard-exec";
 
 const TEMP_FOLDERS: [&str; 3] = ["/tmp", "/var/tmp", "/dev/shm"];
 
-/// Below the home folder. What is in them can be fetched or built again.
+/// Below the home folder. What is in them can be fetched or built again, or is an agent's own
+/// bookkeeping.
 const CACHE_FOLDERS: &str = ".cache Library/Caches .cargo/registry .cargo/git .npm .pnpm-store \
     .local/share/pnpm/store .yarn/cache .yarn/berry/cache .bun/install/cache go/pkg \
     .m2/repository .gradle/caches .gradle/daemon .gradle/wrapper .ivy2/cache .nuget/packages \
-    .ccache .node-gyp .pub-cache .composer/cache";
+    .ccache .node-gyp .pub-cache .composer/cache .claude/shell-snapshots .claude/plans \
+    .claude/projects .claude/todos .codex/shell_snapshots .gemini/tmp";
 
 const SYSTEM_TREES: &str = "/bin /boot /dev /etc /home /lib /lib32 /lib64 /libx32 /media /mnt \
     /nix /nix/store /opt /proc /root /run /sbin /snap /srv /sys /usr /usr/bin /usr/include \
@@ -57,7 +59,13 @@ impl Places {
     pub fn cache_folders(&self) -> Vec<PathBuf> {
         let usual = CACHE_FOLDERS.split(' ').map(|folder| self.home.join(folder));
         let named = ["XDG_CACHE_HOME", "CARGO_TARGET_DIR", "GOCACHE", "GOMODCACHE"];
-        self.narrow(usual.chain(named.into_iter().filter_map(absolute_variable).map(resolved)))
+        let moved = [("CLAUDE_CONFIG_DIR", "shell-snapshots"), ("CODEX_HOME", "shell_snapshots")];
+        let moved = moved
+            .into_iter()
+            .filter_map(|(name, below)| Some(absolute_variable(name)?.join(below)));
+        self.narrow(
+            usual.chain(named.into_iter().filter_map(absolute_variable).chain(moved).map(resolved)),
+        )
     }
 
     /// Whether losing this folder wrecks the machine or the account.

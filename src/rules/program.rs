@@ -121,7 +121,8 @@ pub enum Role {
     Host,
     /// A command that is run: this argument and all that follow.
     Command,
-    /// Shell text that is run. As an operand, this argument and all that follow, joined by spaces.
+    /// Shell text that is run. As an operand, this argument and all that follow, joined by spaces;
+    /// with `...`, each operand by itself.
     Script,
     /// As `script`, but run on the `host`; it is judged when that is this machine.
     RemoteScript,
@@ -139,6 +140,8 @@ pub enum Role {
     StatementFile,
     /// The name of a script in `package.json`. Arguments after it are its own.
     PackageScript,
+    /// This operand and all that follow do not matter, even if they look like options.
+    Rest,
 }
 
 impl Role {
@@ -178,6 +181,8 @@ pub enum Output {
     Paths,
     /// One word without a slash, such as a date, a count or a hash.
     Name,
+    /// Running processes. Killing them is judged as `pkill` with the same selection.
+    Processes,
     Nothing,
 }
 
@@ -214,8 +219,10 @@ pub enum Handler {
     /// `curl` and `wget`, which may name the file after the URL.
     Download,
     Mktemp,
-    /// `dirname`, `basename`, `realpath` and `readlink`.
+    /// `dirname`, `basename`, `realpath`, `readlink` and `which`.
     PathName,
     /// `python`, whose `-m` runs a module as a program.
     Python,
+    /// guard-exec itself.
+    Guard,
 }

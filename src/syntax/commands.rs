@@ -10,7 +10,10 @@ const REDIRECTS: [&str; 12] =
 
 impl Scanner<'_> {
     /// Returns where it ends, as well.
-    pub fn simple_command(&mut self, redirects: &mut Vec<Redirect>) -> Scanned<(CommandKind, usize)> {
+    pub fn simple_command(
+        &mut self,
+        redirects: &mut Vec<Redirect>,
+    ) -> Scanned<(CommandKind, usize)> {
         let (mut words, mut assignments, mut end) = (Vec::new(), 0, self.at);
         loop {
             self.skip_blanks();

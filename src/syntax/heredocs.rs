@@ -20,7 +20,8 @@ impl Scanner<'_> {
         let body = Rc::new(OnceCell::new());
         self.heredocs.push(Pending {
             expands: !written.contains(['\'', '"', '\\']),
-            delimiter: literal(&delimiter.parts).unwrap_or_else(|| written.replace(['\'', '"'], "")),
+            delimiter: literal(&delimiter.parts)
+                .unwrap_or_else(|| written.replace(['\'', '"'], "")),
             strips_tabs,
             body: Rc::clone(&body),
         });
@@ -35,7 +36,8 @@ impl Scanner<'_> {
                 (true, true) => self.up_to(end, |inner| inner.quoted(Quoting::WithoutTabs))?,
                 (true, false) => self.up_to(end, |inner| inner.quoted(Quoting::Plain))?,
                 (false, true) => {
-                    let lines = body.split_inclusive('\n').map(|line| line.trim_start_matches('\t'));
+                    let lines =
+                        body.split_inclusive('\n').map(|line| line.trim_start_matches('\t'));
                     vec![Part::Quoted(lines.collect())]
                 }
                 (false, false) => vec![Part::Quoted(body.to_owned())],

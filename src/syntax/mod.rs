@@ -98,7 +98,8 @@ mod tests {
 
     #[test]
     fn invalid_bash_is_a_fault() {
-        for text in ["fi", "a |", "a;;", "(a", "a (b)", "'a", "$(a", "${a", "if a; fi", "{ a; } b"] {
+        for text in ["fi", "a |", "a;;", "(a", "a (b)", "'a", "$(a", "${a", "if a; fi", "{ a; } b"]
+        {
             assert!(fault(text).is_some(), "{text}");
         }
         assert_eq!(fault(&"$(".repeat(65)), Some(Problem::Limit(Limit::Nesting)));

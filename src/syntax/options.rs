@@ -65,7 +65,8 @@ mod tests {
 
     #[test]
     fn the_script_is_the_first_operand_wherever_dash_c_stands() {
-        for (line, position) in [("-c -l x", 2), ("-eoc pipefail x", 2), ("-O extglob -c -- x", 4)] {
+        for (line, position) in [("-c -l x", 2), ("-eoc pipefail x", 2), ("-O extglob -c -- x", 4)]
+        {
             let options = parsed(line);
             assert!(options.command, "{line}");
             assert_eq!(options.first_operand, position, "{line}");

@@ -129,8 +129,12 @@ impl Scanner<'_> {
                         }
                     }
                 }
-                Some(b')') if is_whole && until == Until::Parenthesis && self.eat(")") => return Ok(()),
-                Some(b')') if outline.waits_for(")") && self.eat(")") => self.close(outline, ")")?,
+                Some(b')') if is_whole && until == Until::Parenthesis && self.eat(")") => {
+                    return Ok(());
+                }
+                Some(b')') if outline.waits_for(")") && self.eat(")") => {
+                    self.close(outline, ")")?
+                }
                 Some(b';') if outline.waits_for("esac") && (self.sees(";;") || self.sees(";&")) => {
                     let falls_through = self.eat_any(&[";;&", ";&", ";;"]) != Some(";;");
                     if let Some(arm) = outline.arms().and_then(|arms| arms.last_mut()) {
@@ -146,7 +150,9 @@ impl Scanner<'_> {
                         one => outline.mark(one, Position::Start),
                     }
                 }
-                Some(b';' | b'|' | b'&' | b')') if !self.sees("&>") => return Err(self.unexpected("")),
+                Some(b';' | b'|' | b'&' | b')') if !self.sees("&>") => {
+                    return Err(self.unexpected(""));
+                }
                 Some(_) => self.keyword_or_command(outline)?,
             }
         }
@@ -173,7 +179,10 @@ impl Scanner<'_> {
                 self.close(outline, text)?;
             }
             _ if outline.position == Position::AfterCommand
-                || matches!(keyword, "then" | "elif" | "else" | "do" | "fi" | "done" | "}" | "esac") =>
+                || matches!(
+                    keyword,
+                    "then" | "elif" | "else" | "do" | "fi" | "done" | "}" | "esac"
+                ) =>
             {
                 self.at = start;
                 return Err(self.unexpected(""));
@@ -232,7 +241,8 @@ impl Scanner<'_> {
     fn simple_or_function(&mut self, outline: &mut Outline, start: usize) -> Scanned<()> {
         let mut redirects = Vec::new();
         let (kind, end) = self.simple_command(&mut redirects)?;
-        let is_one_word = matches!(&kind, CommandKind::Simple { assignments: 0, words } if words.len() == 1);
+        let is_one_word =
+            matches!(&kind, CommandKind::Simple { assignments: 0, words } if words.len() == 1);
         if is_one_word && redirects.is_empty() && self.eat_empty_parentheses() {
             outline.prefix.function = Some(self.text[start..end].to_owned());
         } else if end == start {
@@ -292,7 +302,11 @@ impl Scanner<'_> {
         start: usize,
     ) -> Scanned<()> {
         outline.open.push(Block { command: outline.commands.len(), closer });
-        outline.add(text, Command { kind, redirects: Vec::new(), span: start..start }, Position::Start);
+        outline.add(
+            text,
+            Command { kind, redirects: Vec::new(), span: start..start },
+            Position::Start,
+        );
         self.descend()
     }
 

@@ -37,8 +37,10 @@ pub fn push_escaped(pattern: &mut String, text: &str) {
 
 pub fn unescaped(pattern: &str) -> String {
     let mut chars = pattern.chars();
-    std::iter::from_fn(|| chars.next().map(|c| if c == '\\' { chars.next().unwrap_or(c) } else { c }))
-        .collect()
+    std::iter::from_fn(|| {
+        chars.next().map(|c| if c == '\\' { chars.next().unwrap_or(c) } else { c })
+    })
+    .collect()
 }
 
 fn match_within(mut pattern: &str, mut text: &str, steps: &mut u32) -> bool {

@@ -72,7 +72,8 @@ impl<'a> Scanner<'a> {
 
     pub fn eat(&mut self, token: &str) -> bool {
         let start = self.at;
-        let found = token.bytes().all(|byte| (self.peek() == Some(byte)).then(|| self.at += 1).is_some());
+        let found =
+            token.bytes().all(|byte| (self.peek() == Some(byte)).then(|| self.at += 1).is_some());
         if !found {
             self.at = start;
         }
@@ -142,7 +143,11 @@ impl<'a> Scanner<'a> {
     }
 
     /// Reads as if the text stopped at `end`.
-    pub fn up_to<T>(&mut self, end: usize, read: impl FnOnce(&mut Self) -> Scanned<T>) -> Scanned<T> {
+    pub fn up_to<T>(
+        &mut self,
+        end: usize,
+        read: impl FnOnce(&mut Self) -> Scanned<T>,
+    ) -> Scanned<T> {
         let (whole, was_open) = (self.text, self.heredoc_is_open);
         self.text = &whole[..end];
         let result = read(self);

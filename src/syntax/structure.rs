@@ -92,9 +92,10 @@ impl Builder {
         let mut found = found.ok_or_else(|| self.fault())?;
         let at = found.command.span.start;
         let understood = match (node.kind(), &mut found.command.kind) {
-            ("command", CommandKind::Simple { .. } | CommandKind::Test(_) | CommandKind::Arithmetic(_)) => {
-                node.byte_range().len() == 1
-            }
+            (
+                "command",
+                CommandKind::Simple { .. } | CommandKind::Test(_) | CommandKind::Arithmetic(_),
+            ) => node.byte_range().len() == 1,
             (_, kind) => fill(kind, &mut self.items(cursor)?.into_iter().peekable()).is_some(),
         };
         let problem = || Problem::Unexpected("a part of this command".into());

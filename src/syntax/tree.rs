@@ -31,18 +31,38 @@ pub struct Command {
 #[derive(Debug)]
 pub enum CommandKind {
     /// The first `assignments` words are assignments.
-    Simple { assignments: usize, words: Vec<Word> },
+    Simple {
+        assignments: usize,
+        words: Vec<Word>,
+    },
     /// `[[ ... ]]`, with its operators as words.
     Test(Vec<Word>),
     Arithmetic(Vec<Part>),
     Group(List),
     Subshell(List),
-    If { branches: Vec<(List, List)>, otherwise: List },
-    Loop { until: bool, condition: List, body: List },
+    If {
+        branches: Vec<(List, List)>,
+        otherwise: List,
+    },
+    Loop {
+        until: bool,
+        condition: List,
+        body: List,
+    },
     /// With no `in`, the words are the positional parameters.
-    For { name: String, words: Option<Vec<Word>>, body: List },
-    Case { subject: Word, arms: Vec<Arm> },
-    Function { name: String, body: Rc<Command> },
+    For {
+        name: String,
+        words: Option<Vec<Word>>,
+        body: List,
+    },
+    Case {
+        subject: Word,
+        arms: Vec<Arm>,
+    },
+    Function {
+        name: String,
+        body: Rc<Command>,
+    },
 }
 
 #[derive(Debug)]
@@ -100,7 +120,10 @@ pub enum Part {
     /// As in bash, the text is parsed only when it is expanded.
     Backticks(Rc<str>, Range<usize>),
     /// `<(...)`, or with `written`, `>(...)`.
-    Process { body: Rc<List>, written: bool },
+    Process {
+        body: Rc<List>,
+        written: bool,
+    },
     Arithmetic(Vec<Part>),
     /// `(...)` after `name=`.
     Array(Vec<Word>),

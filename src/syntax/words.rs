@@ -58,17 +58,22 @@ impl Scanner<'_> {
                 Some(Part::Bare(text)) => text.bytes().last(),
                 _ => None,
             };
-            let is_group = matches!(last, Some(b'?' | b'*' | b'+' | b'@' | b'!')) && !self.sees("()");
+            let is_group =
+                matches!(last, Some(b'?' | b'*' | b'+' | b'@' | b'!')) && !self.sees("()");
             match byte {
                 b'(' if is_group || parentheses > 0 || place == Place::Regex => parentheses += 1,
-                b'(' if last == Some(b'=') && word.assignment().is_some_and(|a| a.value.is_empty()) => {
+                b'(' if last == Some(b'=')
+                    && word.assignment().is_some_and(|a| a.value.is_empty()) =>
+                {
                     word.parts.push(Part::Array(self.nested(Self::array)?));
                     word.span.end = self.at;
                     continue;
                 }
                 b')' if parentheses > 0 => parentheses -= 1,
                 b'[' if brackets > 0 => brackets += 1,
-                b'[' if place == Place::Assignment && word.bare().is_some_and(is_name) => brackets = 1,
+                b'[' if place == Place::Assignment && word.bare().is_some_and(is_name) => {
+                    brackets = 1
+                }
                 b']' if brackets > 0 => brackets -= 1,
                 b'|' if place == Place::Regex => {}
                 _ if ends_word(byte) && parentheses + brackets == 0 => break,
@@ -194,7 +199,8 @@ impl Scanner<'_> {
         if !self.eat(open) {
             return Ok(None);
         }
-        let length = balanced_length(self.rest().as_bytes(), open.as_bytes()[0], close.as_bytes()[0]);
+        let length =
+            balanced_length(self.rest().as_bytes(), open.as_bytes()[0], close.as_bytes()[0]);
         let Some(length) = length.filter(|length| self.rest()[*length..].starts_with(close)) else {
             self.at = start;
             return Ok(None);
@@ -222,7 +228,8 @@ impl Scanner<'_> {
                 Some('`') => return Ok(Part::Backticks(code.into(), start..self.at)),
                 Some('\\') => {
                     let next = self.take_char();
-                    if !matches!(next, Some('$' | '`' | '\\')) && !(in_double && next == Some('"')) {
+                    if !matches!(next, Some('$' | '`' | '\\')) && !(in_double && next == Some('"'))
+                    {
                         code.push('\\');
                     }
                     code.extend(next);

@@ -19,7 +19,6 @@ pub fn describe(site: &Site, effect: &EffectKind) -> (&'static str, String) {
         EffectKind::Connect(host) => {
             ("connects", format!("to {}", host.as_deref().unwrap_or("a host that is not known")))
         }
-        EffectKind::Leak(source) => ("sends", source.clone()),
         EffectKind::RunCode(CodeSource::Download) => ("runs", "downloaded code".into()),
         EffectKind::RunCode(CodeSource::Decoded) => ("runs", "decoded code".into()),
         EffectKind::RunCode(CodeSource::Socket) => ("runs", "code from a socket".into()),

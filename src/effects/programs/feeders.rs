@@ -1,0 +1,195 @@
+//! Programs that run a command on items: `xargs`, `parallel` and `fd`.
+
+use super::arguments::Use;
+use crate::effects::Reading;
+use crate::effects::files::{child, glob_as_holes, last_name, parent};
+use crate::effects::state::{Channel, State};
+use crate::effects::value::{Argument, Value};
+use crate::effects::walker::Walker;
+use crate::rules::Role;
+use crate::syntax::escapes::{self, Style};
+use crate::text::{EVERY, NAME, SOME, UNKNOWN};
+
+const MOST_JOBS: usize = 1024;
+
+impl Walker<'_> {
+    /// Runs the command with the item in place of each `marker`.
+    pub(super) fn run_filled(
+        &mut self,
+        state: &mut State,
+        command: &[Argument],
+        marker: &str,
+        item: &Argument,
+    ) {
+        let fill = |word: &Argument| {
+            let mut filled = word.clone();
+            if word.text.contains(marker) && !marker.is_empty() {
+                filled.text = word.text.replace(marker, &item.text);
+                filled.taint.add(&item.taint);
+                filled.taint.filled_in = true;
+            }
+            filled
+        };
+        self.wrapped(state, &command.iter().map(fill).collect::<Vec<_>>());
+    }
+
+    /// The items on standard input, or in the file that `-a` names.
+    fn items(&mut self, state: &mut State, used: &Use, by_line: bool) -> Vec<Argument> {
+        let input = match used.value_of("--arg-file") {
+            Some(file) => self.read(state, file, Reading::Print, false),
+            None => self.input(state, 0),
+        };
+        state.connect(0, Channel::empty());
+        let named = used
+            .value_of("--delimiter")
+            .and_then(|text| escapes::decode(&text.text, Style::Format).chars().next());
+        let texts: Vec<String> = match named.or(used.has("--null").then_some('\0')) {
+            Some(delimiter) => input.text.split_terminator(delimiter).map(str::to_owned).collect(),
+            None if by_line => {
+                input.text.lines().map(|line| line.trim_start().replace(['\'', '"'], "")).collect()
+            }
+            // To xargs, `#` starts no comment.
+            None => shell_words::split(&input.text.replace('#', "\\#"))
+                .unwrap_or_else(|_| vec![UNKNOWN.into()]),
+        };
+        let items = texts.into_iter().filter(|text| !text.is_empty());
+        items.map(|text| Value::derived(text, &input.taint).at(&self.at.span)).collect()
+    }
+
+    pub(super) fn xargs(&mut self, state: &mut State, used: &Use) {
+        let default_marker = used.has("--replace").then_some("{}");
+        let marker = used
+            .value_of("-I")
+            .or(used.value_of("--replace"))
+            .map(|marker| &*marker.text)
+            .or(default_marker);
+        let items = self.items(state, used, marker.is_some());
+        let mut command = used.with_role(Role::Command);
+        if command.is_empty() {
+            command.push(Value::new("echo").at(&self.at.span));
+        }
+        if let Some(marker) = marker.filter(|_| !items.is_empty()) {
+            return items.iter().for_each(|item| self.run_filled(state, &command, marker, item));
+        }
+        if items.is_empty() {
+            return self.wrapped(state, &command);
+        }
+        let size = used
+            .value_of("--max-args")
+            .and_then(|count| count.text.parse().ok())
+            .unwrap_or(items.len());
+        for chunk in items.chunks(size.max(1)) {
+            self.wrapped(state, &[&command, chunk].concat());
+        }
+    }
+
+    pub(super) fn parallel(&mut self, state: &mut State, used: &Use) {
+        let words = used.with_role(Role::Command);
+        let is_separator = |word: &Argument| word.text.starts_with(":::");
+        let (command, lists) =
+            words.split_at(words.iter().position(is_separator).unwrap_or(words.len()));
+        let mut items: Vec<_> = lists.iter().filter(|word| !is_separator(word)).cloned().collect();
+        if lists.is_empty() {
+            items = self.items(state, used, true);
+        } else if items.len() > MOST_JOBS || lists.iter().any(|word| word.text.starts_with("::::"))
+        {
+            items = vec![lists[0].with(UNKNOWN)];
+        }
+        let marker = used.value_of("-I").map_or("{}", |marker| &marker.text);
+        let template = Argument::joined(command);
+        for item in &items {
+            let mut code = Argument {
+                text: filled(&template.text, marker, &item.text, true),
+                ..template.clone()
+            };
+            if command.is_empty() {
+                code = item.clone();
+            } else if code.text == template.text {
+                code.text += &format!(" {}", shell_words::quote(&item.text));
+            }
+            code.taint.add(&item.taint);
+            code.taint.filled_in = !command.is_empty() && !template.text.contains(UNKNOWN);
+            self.shell_command(state, &code);
+        }
+    }
+
+    pub(super) fn fd(&mut self, state: &mut State, used: &Use) {
+        let pattern = used
+            .operands
+            .first()
+            .filter(|item| item.role == Role::Value)
+            .map(|item| item.argument.text.as_str());
+        let pattern = pattern.filter(|pattern| !matches!(*pattern, "" | "." | ".*" | "*"));
+        let name = match (used.value_of("--extension"), pattern) {
+            (Some(ending), _) => format!("{SOME}/{NAME}.{}", ending.text),
+            (_, Some(glob)) if used.has("--glob") => format!("{SOME}/{}", glob_as_holes(glob)),
+            (_, Some(regex)) if !regex.contains(['|', '[', '(', '*', '+', '?']) => {
+                format!("{SOME}/{NAME}{}{NAME}", regex.replace(['\\', '^', '$'], ""))
+            }
+            (_, None)
+                if !used
+                    .options
+                    .iter()
+                    .any(|given| given.spellings.contains("changed") || given.is("--size")) =>
+            {
+                EVERY.into()
+            }
+            _ => SOME.into(),
+        };
+        let command: Vec<_> =
+            used.with_role(Role::Command).into_iter().take_while(|word| word.text != ";").collect();
+        for mut start in used.with_role(Role::List) {
+            start.span = self.at.span.clone();
+            self.read(state, &start, Reading::List, true);
+            let path = start.with(child(&start.text, &name));
+            if command.is_empty() {
+                self.print(
+                    state,
+                    &Value::new(format!(
+                        "{}{}",
+                        path.text,
+                        if used.has("-0") { '\0' } else { '\n' }
+                    )),
+                );
+                continue;
+            }
+            let mut argv: Vec<_> = command
+                .iter()
+                .map(|word| word.with(filled(&word.text, "{}", &path.text, false)))
+                .collect();
+            if Argument::texts(&argv) == Argument::texts(&command) {
+                argv.push(path);
+            }
+            self.wrapped(state, &argv);
+        }
+    }
+}
+
+/// Fills in the markers that `parallel` and `fd` share.
+fn filled(template: &str, marker: &str, item: &str, quoted: bool) -> String {
+    let stem = |path: &'_ str| {
+        path.rsplit_once('.')
+            .filter(|(_, ending)| !ending.contains('/'))
+            .map_or(path, |(stem, _)| stem)
+            .to_owned()
+    };
+    let values = [
+        (marker, item.to_owned()),
+        ("{1}", item.to_owned()),
+        ("{2}", item.to_owned()),
+        ("{.}", stem(item)),
+        ("{/}", last_name(item).to_owned()),
+        ("{//}", parent(item).to_owned()),
+        ("{/.}", stem(last_name(item))),
+    ];
+    values.iter().filter(|(marker, _)| !marker.is_empty()).fold(
+        template.to_owned(),
+        |text, (marker, value)| {
+            if quoted {
+                text.replace(marker, &shell_words::quote(value))
+            } else {
+                text.replace(marker, value)
+            }
+        },
+    )
+}

@@ -1,0 +1,125 @@
+//! The way in: a request's effects, after those of the requests that the same shell got before.
+
+use std::rc::Rc;
+use std::time::Instant;
+
+use super::shell::Worlds;
+use super::state::{Flow, State};
+use super::value::{Argument, Value};
+use super::variables::Variables;
+use super::walker::{Programs, Source, Walker};
+use super::{
+    Action, Analysis, Deleting, EffectKind, Request, Setting, ShellScript, ToolUse, files, network,
+};
+use crate::host::machine::Machine;
+use crate::syntax::options;
+use crate::text;
+
+/// One shell's life. Its variables, functions and folder carry over from request to request.
+#[derive(Default)]
+pub struct Session {
+    worlds: Worlds,
+    requests: usize,
+}
+
+impl Session {
+    pub fn analyse(
+        &mut self,
+        request: &Request,
+        machine: &dyn Machine,
+        programs: Programs,
+        deadline: Instant,
+    ) -> Analysis {
+        self.requests += 1;
+        let (text, reach) = (request.text().into(), request.reach);
+        let source = Source { text, reach, request: self.requests, ..Source::default() };
+        let mut walker = Walker::new(machine, programs, request.setting, source, deadline);
+        match &request.action {
+            Action::Script(script) => self.script(&mut walker, request, script),
+            Action::Argv(argv) => {
+                let mut state = first_state(&mut walker, request);
+                walker.program(&mut state, &spanned(argv));
+            }
+            Action::Tool(call) => {
+                let mut state = first_state(&mut walker, request);
+                call.uses.iter().for_each(|used| tool_use(&mut walker, &mut state, used));
+            }
+        }
+        walker.analysis
+    }
+
+    fn script(&mut self, walker: &mut Walker, request: &Request, script: &ShellScript) {
+        if self.worlds.is_empty() {
+            let mut state = first_state(walker, request);
+            let name = script.arguments.is_empty().then(|| Value::new("bash"));
+            let unknown = (request.setting != Setting::Here && script.arguments.len() < 2)
+                .then(Value::unknown);
+            let given = script.arguments.iter().map(Value::new);
+            state.positional = Rc::new(name.into_iter().chain(given).chain(unknown).collect());
+            self.worlds = walker.start_shell(state, &options::parse(&script.options));
+        }
+        let before = self.worlds.clone();
+        self.worlds = walker.script(std::mem::take(&mut self.worlds));
+        let is_new = |world: &State| {
+            !before.iter().any(|old| old.traps == world.traps && old.variables == world.variables)
+        };
+        for world in self.worlds.iter().filter(|world| !world.traps.is_empty() && is_new(world)) {
+            walker.run_traps(world.clone());
+        }
+        // If more commands come, the shell has not ended after all.
+        if self.worlds.iter().any(|world| world.flow == Flow::Next) {
+            self.worlds.retain(|world| world.flow == Flow::Next);
+        }
+        self.worlds.iter_mut().for_each(|world| world.flow = Flow::Next);
+    }
+}
+
+fn first_state(walker: &mut Walker, request: &Request) -> State {
+    let is_here = request.setting == Setting::Here;
+    let cwd = text::from_os(&request.cwd);
+    let mut state = State {
+        variables: Variables::new(is_here, !is_here),
+        cwd: cwd.as_str().into(),
+        ..State::default()
+    };
+    // Like bash, keep the name by which the folder was entered.
+    let entered =
+        walker.machine.variable("PWD").filter(|pwd| is_here && *pwd != cwd && pwd.starts_with('/'));
+    if let Some(pwd) =
+        entered.filter(|pwd| walker.resolve(&state, pwd, true).as_ref() == Some(&cwd))
+    {
+        state.cwd = files::normalized(&pwd).into();
+    }
+    state
+}
+
+/// Each argument with its place in the quoted line.
+fn spanned(argv: &[String]) -> Vec<Argument> {
+    let mut start = 0;
+    let argument = |text: &String| {
+        let span = start..start + shell_words::quote(text).len();
+        start = span.end + 1;
+        Value::new(text).at(&span)
+    };
+    argv.iter().map(argument).collect()
+}
+
+fn tool_use(walker: &mut Walker, state: &mut State, used: &ToolUse) {
+    let span = walker.at.span.clone();
+    let home = walker.machine.variable("HOME").unwrap_or_default();
+    let path = |path: &str| {
+        let rest = path.strip_prefix('~').filter(|rest| rest.is_empty() || rest.starts_with('/'));
+        Value::new(rest.map_or_else(|| path.to_owned(), |rest| format!("{home}{rest}"))).at(&span)
+    };
+    match used {
+        ToolUse::Read(file, reading) => drop(walker.read(state, &path(file), *reading, false)),
+        ToolUse::Write(file, writing) => drop(walker.write(state, &path(file), *writing, false)),
+        ToolUse::Delete(file, deleting) => {
+            let recursive =
+                *deleting == Deleting::Move || walker.is_folder(state, &path(file).text);
+            walker.delete(state, &path(file), *deleting, recursive);
+        }
+        ToolUse::Fetch(url) if url.starts_with("file:") => drop(walker.fetch(state, &path(url))),
+        ToolUse::Fetch(url) => walker.emit(EffectKind::Connect(network::host_of(url)), &span),
+    }
+}

@@ -1,0 +1,195 @@
+//! `export`, `local`, `declare` and their kin, and `unset`.
+
+use std::rc::Rc;
+
+use crate::effects::state::{Function, Shared, State, Status};
+use crate::effects::value::{Argument, Value};
+use crate::effects::variables::Variable;
+use crate::effects::walker::Walker;
+use crate::syntax::{Assignment, Part, Word, is_name, name_length};
+use crate::text::{self, UNKNOWN};
+
+pub fn is_declaration(name: &str) -> bool {
+    matches!(name, "export" | "local" | "declare" | "typeset" | "readonly")
+}
+
+struct Declaration<'a> {
+    builtin: &'a str,
+    /// The letters after `-`, and those after `+`.
+    on: String,
+    off: String,
+}
+
+impl Walker<'_> {
+    /// Words that look like assignments are not split here.
+    pub fn declare_words(&mut self, state: &mut State, builtin: &str, words: &[Word]) {
+        let mut declaration = Declaration { builtin, on: String::new(), off: String::new() };
+        // All the values are expanded before any is assigned.
+        let mut before = state.clone();
+        for word in words {
+            let Some(mut assignment) = word.assignment() else {
+                for argument in self.expand_words(&mut before, std::slice::from_ref(word)) {
+                    self.declare_argument(state, &mut declaration, &argument);
+                }
+                continue;
+            };
+            if matches!(assignment.value.as_slice(), [Part::Array(_)]) || assignment.index.is_some()
+            {
+                self.declare(state, &declaration, &assignment.name, |walker, state| {
+                    walker.perform(state, &assignment)
+                });
+                continue;
+            }
+            std::mem::swap(&mut before.changes, &mut state.changes);
+            let value = self.expand_assigned(&mut before, &std::mem::take(&mut assignment.value));
+            std::mem::swap(&mut before.changes, &mut state.changes);
+            self.declare_value(state, &declaration, &assignment, value);
+        }
+        (state.status, state.flow) = (Status::Success, before.flow);
+        self.begin_command();
+        self.note_builtin(state, &[Value::new(builtin).at(&self.at.span)]);
+        if words.iter().all(|word| word.assignment().is_none()) {
+            self.print(state, &Value::unknown());
+            state.status = Status::Either;
+        }
+    }
+
+    pub(super) fn declare_arguments(
+        &mut self,
+        state: &mut State,
+        builtin: &str,
+        arguments: &[Argument],
+    ) {
+        let mut declaration = Declaration { builtin, on: String::new(), off: String::new() };
+        arguments
+            .iter()
+            .for_each(|argument| self.declare_argument(state, &mut declaration, argument));
+    }
+
+    fn declare_argument(
+        &mut self,
+        state: &mut State,
+        declaration: &mut Declaration,
+        argument: &Argument,
+    ) {
+        let text = &argument.text;
+        let word = Word { parts: vec![Part::Bare(text.clone())], span: argument.span.clone() };
+        if text.starts_with(['-', '+']) {
+            *(if text.starts_with('-') { &mut declaration.on } else { &mut declaration.off }) +=
+                &text[1..];
+        } else if declaration.on.contains(['f', 'F']) {
+            let exports = declaration.builtin == "export" || declaration.on.contains('x');
+            if let Some(Shared(old)) =
+                state.functions.get(text.as_str()).filter(|_| exports).cloned()
+            {
+                let function = Function {
+                    body: Rc::clone(&old.body),
+                    source: Rc::clone(&old.source),
+                    exported: true,
+                };
+                state.functions.insert(text.as_str().into(), Shared(Rc::new(function)));
+            }
+        } else if let Some(assignment) = word.assignment() {
+            let (name, value) = text.split_once('=').unwrap_or_default();
+            self.check_subscript(name);
+            self.declare_value(
+                state,
+                declaration,
+                &assignment,
+                Value::derived(value, &argument.taint),
+            );
+        } else if is_name(text) && !declaration.on.contains('p') {
+            self.declare(state, declaration, text, |_, _| ());
+        } else if !text::is_known(text) {
+            state.variables.open = true;
+        }
+    }
+
+    fn declare_value(
+        &mut self,
+        state: &mut State,
+        declaration: &Declaration,
+        assignment: &Assignment,
+        value: Value,
+    ) {
+        let name = &assignment.name;
+        self.declare(state, declaration, name, |walker, state| {
+            if declaration.on.contains('n') && declaration.builtin != "export" {
+                return state
+                    .variables
+                    .put(name, Variable { refers: true, ..Variable::scalar(value) });
+            }
+            let mut whole = state
+                .variables
+                .value(name, walker.machine)
+                .filter(|_| assignment.append)
+                .unwrap_or_default();
+            whole.push(&value);
+            walker.assign(state, name, whole);
+        });
+    }
+
+    fn declare(
+        &mut self,
+        state: &mut State,
+        declaration: &Declaration,
+        name: &str,
+        assign: impl FnOnce(&mut Self, &mut State),
+    ) {
+        let Declaration { builtin, on, off } = declaration;
+        let is_local = !matches!(*builtin, "export" | "readonly")
+            && !on.contains('g')
+            && self.calls.is_in_function();
+        if is_local && !state.hidden.contains_key(name) {
+            state.hidden.insert(name.into(), state.variables.slot(name));
+            let exported = state.variables.own(name, self.machine).exported;
+            state.variables.put(name, Variable { exported, ..Variable::default() });
+        } else if *builtin == "local" && !is_local && !on.contains('g') {
+            // Outside a function it fails.
+            return;
+        }
+        if on.contains(['i', 'l', 'u']) {
+            self.change(state, name, |variable| variable.converted = true);
+        }
+        assign(self, state);
+        let unexports = off.contains('x') || *builtin == "export" && on.contains('n');
+        self.change(state, name, |variable| {
+            variable.exported =
+                !unexports && (variable.exported || *builtin == "export" || on.contains('x'));
+            variable.readonly |= *builtin == "readonly" || on.contains('r');
+            variable.unordered |= on.contains('A');
+        });
+    }
+
+    /// Assigns to a name that came as an argument, and may have a subscript or be unknown.
+    pub(super) fn assign_named(&mut self, state: &mut State, name: &str, value: Value) {
+        self.check_subscript(name);
+        match name.split_at(name_length(name)) {
+            (name, "") => self.assign(state, name, value),
+            (array, rest) if rest.starts_with('[') => {
+                self.assign_items(state, array, vec![value], true, true)
+            }
+            _ => state.variables.open = true,
+        }
+    }
+
+    pub(super) fn unset(&mut self, state: &mut State, arguments: &[Argument]) {
+        let has = |flag: &str| arguments.iter().any(|argument| argument.text == flag);
+        for name in
+            arguments.iter().map(|argument| &argument.text).filter(|name| !name.starts_with('-'))
+        {
+            if has("-f") || !has("-v") && state.variables.value(name, self.machine).is_none() {
+                state.functions.remove(name.as_str());
+            }
+            if has("-n") {
+                state.variables.put(name, Variable::default());
+            } else if !has("-f") && is_name(name) {
+                self.change(state, name, |variable| {
+                    *variable = Variable { readonly: variable.readonly, ..Variable::default() }
+                });
+            } else if !has("-f") {
+                self.assign_named(state, name, Value::new(UNKNOWN));
+            }
+        }
+    }
+}

@@ -1,0 +1,95 @@
+//! `cd`, `pushd` and `popd`, any of which may fail.
+
+use std::rc::Rc;
+
+use crate::effects::files;
+use crate::effects::shell::Worlds;
+use crate::effects::state::{State, Status};
+use crate::effects::value::{Argument, Value};
+use crate::effects::walker::Walker;
+use crate::effects::{Reach, Setting};
+use crate::host::machine::Entry;
+use crate::text::{self, UNKNOWN};
+
+impl Walker<'_> {
+    pub(super) fn change_folder(
+        &mut self,
+        mut state: State,
+        name: &str,
+        arguments: &[Argument],
+    ) -> Worlds {
+        let is_option =
+            |argument: &&Argument| argument.text.starts_with('-') && argument.text.len() > 1;
+        let options: Vec<_> =
+            arguments.iter().take_while(is_option).map(|option| option.text.as_str()).collect();
+        let operand = arguments.get(options.len()).map(|operand| operand.text.as_str());
+        let variable = |name| state.variables.value(name, self.machine).map(|value| value.text);
+        let before = state.clone();
+        let folder = match (name, operand) {
+            // bash refuses, and zsh does something else.
+            _ if arguments.len() > options.len() + 1 => None,
+            ("cd", None) => variable("HOME"),
+            (_, Some("-")) => variable("OLDPWD"),
+            ("cd", Some(folder)) => Some(folder.to_owned()),
+            _ if options.iter().any(|option| *option != "--") => Some(UNKNOWN.into()),
+            (_, Some(folder)) if folder.starts_with('+') || name == "popd" => Some(UNKNOWN.into()),
+            (_, Some(folder)) => Some(folder.to_owned()),
+            (_, None) => state.pushed_folders.pop().map(|folder| folder.to_string()),
+        };
+        let Some(folder) = folder else { return vec![before.with_status(Status::Failure)] };
+        if name == "pushd" {
+            state.pushed_folders.push(Rc::clone(&state.cwd));
+        }
+        let folder = self.along_cdpath(&state, folder);
+        let is_certain = self.enter(&mut state, &folder, options.contains(&"-P"));
+        self.assign(&mut state, "OLDPWD", Value::new(&*before.cwd));
+        state.variables.restore("PWD", None);
+        // That a `cd` to an unknown place fails is not proven.
+        let is_doubted = self.reach() == Reach::Direct
+            || text::is_known(&state.cwd) && self.setting == Setting::Here;
+        if is_certain || !is_doubted {
+            return vec![state];
+        }
+        vec![state, before.with_status(Status::Failure)]
+    }
+
+    fn along_cdpath(&mut self, state: &State, folder: String) -> String {
+        let is_searched =
+            !folder.starts_with('/') && !matches!(folder.split('/').next(), Some("." | ".."));
+        let search = state
+            .variables
+            .value("CDPATH", self.machine)
+            .filter(|path| is_searched && path.is_exact());
+        let places = search.iter().flat_map(|path| path.text.split(':'));
+        let mut candidates = places.map(|place| {
+            if place.is_empty() { folder.clone() } else { files::child(place, &folder) }
+        });
+        candidates.find(|candidate| self.is_folder(state, candidate)).unwrap_or(folder.clone())
+    }
+
+    /// Returns whether the folder is certainly there.
+    pub fn enter(&mut self, state: &mut State, folder: &str, physically: bool) -> bool {
+        let logical =
+            files::absolute(state, folder).map_or(UNKNOWN.into(), |path| files::normalized(&path));
+        let physical = self.resolve(state, folder, true);
+        // bash falls back on the kernel's reading of `..` when its own leads nowhere.
+        let is_physical = physically
+            || !self.is_folder(state, &logical)
+                && folder.contains("..")
+                && self.is_folder(state, folder);
+        let entered =
+            if is_physical { physical.clone().unwrap_or(UNKNOWN.into()) } else { logical };
+        let resolved = self.resolve(state, &entered, true);
+        let is_certain = [&resolved, &physical].into_iter().all(|path| {
+            path.as_deref().is_some_and(|path| {
+                let is_doubtful = state.changes.around(path).any(|(changed, change)| {
+                    change.uncertain
+                        && (change.entry.is_none() || self.entry_on_disk(changed).is_none())
+                });
+                !is_doubtful && self.entry(state, path) == Some(Entry::Folder)
+            })
+        });
+        state.cwd = entered.into();
+        is_certain
+    }
+}

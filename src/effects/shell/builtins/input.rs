@@ -1,0 +1,131 @@
+//! `read` and `mapfile`.
+
+use crate::effects::state::{Channel, State, Status};
+use crate::effects::value::{Argument, Value};
+use crate::effects::walker::Walker;
+use crate::effects::{EffectKind, Unknown};
+use crate::text::{self, UNKNOWN};
+
+/// Input is used up line by line only while copying the rest of it stays cheap.
+const LONGEST_INPUT: usize = 64 << 10;
+
+struct Options<'a> {
+    given: Vec<(char, &'a str)>,
+    names: &'a [Argument],
+}
+
+impl<'a> Options<'a> {
+    fn parse(mut arguments: &'a [Argument], with_value: &str) -> Self {
+        let mut given = Vec::new();
+        while let Some((first, rest)) =
+            arguments.split_first().filter(|(first, _)| first.text.starts_with('-'))
+        {
+            arguments = rest;
+            for (at, letter) in first.text.char_indices().skip(1) {
+                let attached = &first.text[at + letter.len_utf8()..];
+                if !with_value.contains(letter) {
+                    given.push((letter, ""));
+                    continue;
+                }
+                let next = attached.is_empty().then(|| arguments.split_off_first()).flatten();
+                given.push((letter, next.map_or(attached, |next| &next.text)));
+                break;
+            }
+        }
+        Self { given, names: arguments }
+    }
+
+    fn get(&self, letter: char) -> Option<&'a str> {
+        self.given.iter().find(|(given, _)| *given == letter).map(|(_, value)| *value)
+    }
+}
+
+impl Walker<'_> {
+    pub(super) fn read_builtin(&mut self, state: &mut State, name: &str, arguments: &[Argument]) {
+        let options =
+            Options::parse(arguments, if name == "read" { "adinNptu" } else { "dnOsuCc" });
+        let descriptor = options.get('u').map_or(0, |number| number.parse().unwrap_or(u32::MAX));
+        let mut input = self.input(state, descriptor);
+        let delimiter = options.get('d').map_or('\n', |text| text.chars().next().unwrap_or('\0'));
+        let has_escapes = name == "read" && options.get('r').is_none() && input.text.contains('\\');
+        if has_escapes
+            || input.text.len() > LONGEST_INPUT
+            || "nNsO".chars().any(|letter| options.get(letter).is_some_and(|v| !v.is_empty()))
+        {
+            input = Value::derived(UNKNOWN, &input.taint);
+        }
+        if name == "read" {
+            return self.read_line(state, &options, &input, delimiter, descriptor);
+        }
+        if options.get('C').is_some() {
+            self.emit(EffectKind::Unknown(Unknown::Code), &self.at.span.clone());
+        }
+        let keeps_ends = options.get('t').is_none();
+        let line = |line: &str| {
+            Value::derived(
+                if keeps_ends { line } else { line.trim_end_matches(delimiter) },
+                &input.taint,
+            )
+        };
+        let lines = input.text.split_inclusive(delimiter).map(line).collect();
+        self.assign_items(
+            state,
+            options.names.first().map_or("MAPFILE", |name| &name.text),
+            lines,
+            false,
+            false,
+        );
+    }
+
+    fn read_line(
+        &mut self,
+        state: &mut State,
+        options: &Options,
+        input: &Value,
+        delimiter: char,
+        descriptor: u32,
+    ) {
+        let split = input.text.split_once(delimiter);
+        let (mut line, rest) = split.unwrap_or((&input.text, ""));
+        let is_exact = text::is_known(line) && !input.taint.approximate;
+        state.status = Status::of((is_exact || input.text.is_empty()).then_some(split.is_some()));
+        // A last line with holes stands for any number of lines.
+        if text::is_known(line) || !rest.is_empty() {
+            state.connect(descriptor, Channel::data(Value::derived(rest, &input.taint)));
+        }
+        let separators =
+            state.variables.value("IFS", self.machine).map_or(" \t\n".into(), |ifs| ifs.text);
+        let is_blank = |c: char| c.is_ascii_whitespace() && separators.contains(c);
+        let is_open = line.contains(UNKNOWN) || !text::is_known(&separators);
+        let mut next = |is_last: bool| {
+            let (field, rest) = match line.trim_matches(is_blank) {
+                whole if is_last => (whole, ""),
+                trimmed => trimmed.split_once(|c| separators.contains(c)).unwrap_or((trimmed, "")),
+            };
+            line = rest;
+            (
+                Value::derived(
+                    if is_open { UNKNOWN.into() } else { field.to_owned() },
+                    &input.taint,
+                ),
+                rest.is_empty(),
+            )
+        };
+        if let Some(array) = options.get('a') {
+            let mut is_done = input.text.is_empty();
+            let items = std::iter::from_fn(|| {
+                (!is_done).then(|| next(false)).map(|(item, is_last)| {
+                    is_done = is_last;
+                    item
+                })
+            });
+            return self.assign_items(state, array, items.collect(), false, false);
+        }
+        if options.names.is_empty() {
+            self.assign(state, "REPLY", next(true).0);
+        }
+        for (position, name) in options.names.iter().enumerate() {
+            self.assign_named(state, &name.text, next(position + 1 == options.names.len()).0);
+        }
+    }
+}

@@ -1,0 +1,243 @@
+//! The commands that are part of the shell.
+
+mod conditions;
+mod declarations;
+mod folders;
+mod input;
+mod output;
+
+use std::rc::Rc;
+
+pub use declarations::is_declaration;
+
+use super::Worlds;
+use crate::effects::state::{Flow, Shared, State, Status, Trap};
+use crate::effects::value::{Argument, Value};
+use crate::effects::walker::Walker;
+use crate::effects::{EffectKind, Unknown};
+use crate::text::{NAME, UNKNOWN};
+
+/// They change nothing that the walk keeps track of.
+const INERT: [&str; 22] = [
+    "alias", "unalias", "bg", "fg", "jobs", "disown", "wait", "type", "help", "history", "times",
+    "ulimit", "umask", "dirs", "caller", "bind", "complete", "compgen", "compopt", "setopt",
+    "unsetopt", "suspend",
+];
+const OTHERS: [&str; 27] = [
+    "cd",
+    "pushd",
+    "popd",
+    "eval",
+    "source",
+    ".",
+    "exec",
+    "command",
+    "builtin",
+    "unset",
+    "set",
+    "shopt",
+    "shift",
+    "read",
+    "mapfile",
+    "readarray",
+    "getopts",
+    "trap",
+    "exit",
+    "logout",
+    "return",
+    "break",
+    "continue",
+    "let",
+    "hash",
+    "enable",
+    "printf",
+];
+
+impl Walker<'_> {
+    /// Hands the state back if there is no such builtin.
+    pub(super) fn builtin(
+        &mut self,
+        mut state: State,
+        argv: &[Argument],
+    ) -> Result<Worlds, Box<State>> {
+        let (name, arguments) = (argv[0].text.as_str(), &argv[1..]);
+        if !INERT.contains(&name) && !OTHERS.contains(&name) && !is_declaration(name) {
+            return Err(Box::new(state));
+        }
+        self.note_builtin(&state, argv);
+        let previous = std::mem::replace(&mut state.status, Status::Success);
+        match name {
+            "cd" | "pushd" | "popd" => return Ok(self.change_folder(state, name, arguments)),
+            "eval" => return Ok(self.eval(state, &Argument::joined(without_dashes(arguments)))),
+            "source" | "." => return Ok(self.source_with(state, without_dashes(arguments))),
+            "command" | "builtin" | "exec" => return Ok(self.pass_on(state, name, arguments)),
+            "exit" | "logout" | "return" | "break" | "continue" => {
+                self.jump(&mut state, name, arguments, previous)
+            }
+            "printf" => self.printf(&mut state, arguments),
+            "read" | "mapfile" | "readarray" => self.read_builtin(&mut state, name, arguments),
+            "unset" => self.unset(&mut state, arguments),
+            "set" => set(&mut state, arguments),
+            "shopt" => shopt(&mut state, arguments),
+            "shift" => shift(&mut state, arguments),
+            "trap" => self.trap(&mut state, without_dashes(arguments)),
+            _ if is_declaration(name) => self.declare_arguments(&mut state, name, arguments),
+            _ => self.other_builtin(&mut state, name, arguments),
+        }
+        Ok(vec![state])
+    }
+
+    fn other_builtin(&mut self, state: &mut State, name: &str, arguments: &[Argument]) {
+        let has = |flag: &str| arguments.iter().any(|argument| argument.text == flag);
+        match name {
+            "let" => {
+                arguments.iter().for_each(|expression| _ = self.arithmetic(state, &expression.text))
+            }
+            "getopts" => {
+                state.variables.forget("OPTARG");
+                arguments
+                    .get(1)
+                    .into_iter()
+                    .for_each(|variable| self.assign(state, &variable.text, Value::new(NAME)));
+            }
+            // They give a name to other code, or run some.
+            "hash" | "enable" | "compgen"
+                if has("-p") && name == "hash" || has("-f") && name == "enable" || has("-C") =>
+            {
+                self.emit(EffectKind::Unknown(Unknown::Program), &self.at.span.clone());
+            }
+            "type" if has("-p") || has("-P") => self.print_location(state, arguments),
+            _ => self.print(state, &Value::unknown()),
+        }
+        state.status = Status::Either;
+    }
+
+    /// What `which` prints.
+    pub fn print_location(&mut self, state: &mut State, names: &[Argument]) {
+        let name = names.last().map_or("", |name| &name.text);
+        self.print(state, &Value::new(format!("{UNKNOWN}/{name}\n")));
+        state.status = Status::Either;
+    }
+
+    fn source_with(&mut self, mut state: State, arguments: &[Argument]) -> Worlds {
+        let Some((file, rest)) = arguments.split_first() else { return vec![state] };
+        if rest.is_empty() {
+            return self.source(state, file);
+        }
+        let outer = Rc::clone(&state.positional);
+        set_positional(&mut state, rest);
+        let ends = self.source(state, file).into_iter();
+        ends.map(|end| State { positional: Rc::clone(&outer), ..end }).collect()
+    }
+
+    fn pass_on(&mut self, mut state: State, name: &str, mut arguments: &[Argument]) -> Worlds {
+        while let Some((option, rest)) =
+            arguments.split_first().filter(|(first, _)| first.text.starts_with('-'))
+        {
+            if name == "command" && option.text.contains(['v', 'V']) {
+                self.print_location(&mut state, rest);
+                return vec![state];
+            }
+            arguments = rest
+                .get(usize::from(name == "exec" && option.text.ends_with('a'))..)
+                .unwrap_or_default();
+        }
+        if arguments.is_empty() {
+            return vec![state];
+        }
+        self.nested(|walker| {
+            walker.begin_command();
+            if name != "exec" && walker.step() {
+                return walker.builtin_or_program(state, arguments);
+            }
+            walker.program(&mut state, arguments);
+            vec![State { flow: Flow::Exit, traps: Vec::new(), ..state }]
+        })
+    }
+
+    fn jump(&mut self, state: &mut State, name: &str, arguments: &[Argument], previous: Status) {
+        let number = arguments.first().map(|argument| argument.text.parse::<u32>().ok());
+        let levels = number.flatten().unwrap_or(1).min(self.context.loops);
+        let can_return = self.calls.is_in_function() || !self.following.is_empty();
+        state.flow = match name {
+            "break" | "continue" if levels == 0 => return,
+            "break" => Flow::Break(levels),
+            "continue" => Flow::Continue(levels),
+            "return" if can_return => Flow::Return,
+            "return" => return state.status = Status::Failure,
+            _ => Flow::Exit,
+        };
+        if matches!(state.flow, Flow::Return | Flow::Exit) {
+            state.status = number
+                .map_or(previous, |number| Status::of(number.map(|number| number % 256 == 0)));
+        }
+    }
+
+    fn trap(&mut self, state: &mut State, arguments: &[Argument]) {
+        let Some((code, signals)) = arguments.split_first() else { return };
+        if code.text.starts_with('-') && code.text != "-" {
+            return;
+        }
+        let signals = Argument::texts(signals);
+        // The trap that is replaced may have run by now.
+        let replaced =
+            state.traps.extract_if(.., |old| old.0.signals.iter().all(|one| signals.contains(one)));
+        let traps: Vec<_> = replaced.collect();
+        if !traps.is_empty() {
+            self.run_traps(State { traps, ..state.clone() });
+        }
+        if code.text != "-" && !signals.is_empty() {
+            let source = Rc::clone(&self.at.source);
+            state.traps.push(Shared(Rc::new(Trap { signals, code: code.clone(), source })));
+        }
+    }
+}
+
+fn without_dashes(arguments: &[Argument]) -> &[Argument] {
+    &arguments[usize::from(arguments.first().is_some_and(|first| first.text == "--"))..]
+}
+
+fn set_positional(state: &mut State, arguments: &[Argument]) {
+    let name = state.positional.first().cloned().unwrap_or_default();
+    state.positional =
+        Rc::new([name].into_iter().chain(arguments.iter().map(Argument::value)).collect());
+}
+
+fn set(state: &mut State, arguments: &[Argument]) {
+    let options = crate::syntax::options::parse(&Argument::texts(arguments));
+    options.settings.iter().for_each(|(name, on)| state.options.set(name, *on));
+    let (given, operands) = arguments.split_at(options.first_operand);
+    if !operands.is_empty() || given.last().is_some_and(|last| last.text == "--") {
+        set_positional(state, operands);
+    }
+}
+
+fn shopt(state: &mut State, arguments: &[Argument]) {
+    let has = |letter| {
+        arguments
+            .iter()
+            .any(|argument| argument.text.starts_with('-') && argument.text.contains(letter))
+    };
+    if has('s') || has('u') {
+        arguments.iter().for_each(|name| state.options.set(&name.text, has('s')));
+    }
+    state.status = Status::Either;
+}
+
+fn shift(state: &mut State, arguments: &[Argument]) {
+    let count = arguments.first().map_or(Some(1), |count| count.text.parse::<usize>().ok());
+    let mut positional = state.positional.to_vec();
+    // An unknown argument may be any number of them, so it is never used up.
+
+    let is_last_open = positional.len() > 1
+        && positional.last().is_some_and(|last| last.text == UNKNOWN.to_string());
+    match count {
+        Some(count) if is_last_open => {
+            drop(positional.drain(1..(count + 1).min(positional.len() - 1)))
+        }
+        Some(count) if count < positional.len() => drop(positional.drain(1..=count)),
+        Some(_) => state.status = Status::Failure,
+        None => drop(positional.splice(positional.len().min(1).., [Value::unknown()])),
+    }
+    state.positional = Rc::new(positional);
+}

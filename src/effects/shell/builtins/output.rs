@@ -1,0 +1,109 @@
+//! The builtins that print, and those that are programs as well.
+
+use crate::effects::state::{State, Status};
+use crate::effects::value::{Argument, Taint, Value};
+use crate::effects::walker::Walker;
+use crate::syntax::escapes::{self, Style};
+use crate::text::{NAME, UNKNOWN};
+
+impl Walker<'_> {
+    /// Runs a builtin that does the same when it is started as a program. False if it is none.
+    pub fn plain_builtin(&mut self, state: &mut State, name: &str, argv: &[Argument]) -> bool {
+        if !matches!(name, "echo" | "printf" | "pwd" | "test" | "[" | "true" | "false" | ":") {
+            return false;
+        }
+        self.note_builtin(state, argv);
+        state.status = Status::of(Some(name != "false"));
+        match name {
+            "echo" => self.print(state, &echoed(&argv[1..])),
+            "printf" => self.printf(state, &argv[1..]),
+            "pwd" if argv.last().is_some_and(|last| last.text == "-P") => {
+                let resolved = self.resolve(state, ".", true).unwrap_or(UNKNOWN.into());
+                self.print(state, &Value::new(resolved + "\n"));
+            }
+            "pwd" => self.print(state, &Value::new(format!("{}\n", state.cwd))),
+            "test" => state.status = self.test(&argv[1..]),
+            "[" => state.status = self.test(argv.get(1..argv.len() - 1).unwrap_or_default()),
+            _ => {}
+        }
+        true
+    }
+
+    pub(super) fn printf(&mut self, state: &mut State, mut arguments: &[Argument]) {
+        let mut variable = None;
+        if let [option, name, rest @ ..] = arguments
+            && option.text == "-v"
+        {
+            (variable, arguments) = (Some(name), rest);
+        }
+        let Some((format, values)) = super::without_dashes(arguments).split_first() else { return };
+        let mut taint = Taint::default();
+        arguments.iter().for_each(|argument| taint.add(&argument.taint));
+        let output = Value::derived(formatted(&format.text, values), &taint);
+        match variable {
+            Some(name) => self.assign_named(state, &name.text, output),
+            None => self.print(state, &output),
+        }
+    }
+}
+
+fn echoed(arguments: &[Argument]) -> Value {
+    let is_option = |argument: &&Argument| {
+        let letters = argument.text.strip_prefix('-');
+        letters.is_some_and(|letters| {
+            !letters.is_empty() && letters.chars().all(|c| "neE".contains(c))
+        })
+    };
+    let options: Vec<_> =
+        arguments.iter().take_while(is_option).map(|option| option.text.as_str()).collect();
+    let mut output = Argument::joined(&arguments[options.len()..]).value();
+    let letters = options.concat();
+    if letters.rfind('e') > letters.rfind('E') {
+        output.text = escapes::decode(&output.text, Style::Echo);
+    }
+    if !letters.contains('n') {
+        output.text.push('\n');
+    }
+    output
+}
+
+fn formatted(format: &str, arguments: &[Argument]) -> String {
+    let (mut output, mut values) =
+        (String::new(), arguments.iter().map(|argument| argument.text.as_str()));
+    loop {
+        let (mut rest, before) = (format, values.len());
+        while let Some((literal, after)) = rest.split_once('%') {
+            output += &escapes::decode(literal, Style::Format);
+            let (modifiers, after) =
+                after.split_at(after.find(|c: char| !"-+ #.*'0123456789".contains(c)).unwrap_or(0));
+            let mut chars = after.chars();
+            let conversion = chars.next();
+            rest = chars.as_str();
+            modifiers.matches('*').for_each(|_| _ = values.next());
+            let value =
+                if conversion == Some('%') { "%" } else { values.next().unwrap_or_default() };
+            output += &match conversion {
+                Some('d' | 'i')
+                    if modifiers.is_empty()
+                        && value.parse::<i64>().is_ok_and(|n| n.to_string() == value) =>
+                {
+                    value.into()
+                }
+                Some('d' | 'i' | 'u' | 'x' | 'X' | 'o' | 'f') => NAME.into(),
+                _ if !modifiers.is_empty() => UNKNOWN.into(),
+                Some('s' | '%') => value.into(),
+                Some('b') => escapes::decode(value, Style::Echo),
+                Some('c') => value.chars().take(1).collect(),
+                Some('q') => shell_words::quote(value).into_owned(),
+                _ => UNKNOWN.to_string(),
+            };
+        }
+        output += &escapes::decode(rest, Style::Format);
+        if output.len() > crate::limits::SCRIPT_BYTES {
+            return UNKNOWN.into();
+        }
+        if values.len() == 0 || values.len() == before {
+            return output;
+        }
+    }
+}

@@ -1,0 +1,135 @@
+//! Collects the pieces of a word, and splits them into fields.
+
+use std::ops::Range;
+
+use crate::effects::value::Value;
+use crate::syntax::pattern;
+use crate::text::{self, UNKNOWN};
+
+const MOST_FIELDS: usize = 100_000;
+
+#[derive(Default)]
+pub struct Field {
+    pub value: Value,
+    /// The parts that were not quoted, where globs are active.
+    active: Vec<Range<usize>>,
+    /// It counts even if it is empty.
+    present: bool,
+}
+
+pub struct Fields {
+    done: Vec<Field>,
+    current: Field,
+    /// IFS, if the word is split at all.
+    separators: Option<String>,
+    /// White space has just ended a field, and one other separator belongs to the same gap.
+    in_gap: bool,
+    /// Literal text stands in an expansion's place, as in `${name:-a b}`, and is split too.
+    pub in_operand: bool,
+}
+
+impl Field {
+    /// `None` if nothing in it could be a glob.
+    pub fn pattern(&self) -> Option<String> {
+        let may_be_wild =
+            |range: &Range<usize>| self.value.text[range.clone()].contains(['*', '?', '[', '(']);
+        self.active.iter().any(may_be_wild).then(|| self.escaped())
+    }
+
+    pub fn escaped(&self) -> String {
+        let (text, mut glob, mut at) = (&self.value.text, String::new(), 0);
+        for range in &self.active {
+            pattern::push_escaped(&mut glob, &text[at..range.start]);
+            glob += &text[range.clone()];
+            at = range.end;
+        }
+        pattern::push_escaped(&mut glob, &text[at..]);
+        glob
+    }
+}
+
+impl Fields {
+    pub fn split_at(separators: String) -> Self {
+        Self { separators: Some(separators), ..Self::whole() }
+    }
+
+    pub fn whole() -> Self {
+        Self {
+            done: Vec::new(),
+            current: Field::default(),
+            separators: None,
+            in_gap: false,
+            in_operand: false,
+        }
+    }
+
+    pub fn push_literal(&mut self, text: &str, quoted: bool) {
+        if self.in_operand && !quoted {
+            return self.push_expanded(&Value::new(text), false);
+        }
+        self.append(text, quoted);
+    }
+
+    fn append(&mut self, text: &str, quoted: bool) {
+        let start = self.current.value.text.len();
+        if quoted || !text.is_empty() {
+            (self.current.present, self.in_gap) = (true, false);
+        }
+        self.current.value.text += text;
+        if !quoted && !text.is_empty() {
+            self.current.active.push(start..start + text.len());
+        }
+    }
+
+    pub fn push_expanded(&mut self, value: &Value, quoted: bool) {
+        let taint = &mut self.current.value.taint;
+        taint.add(&value.taint);
+        if self.current.value.text.is_empty() {
+            taint.starts_with_file.clone_from(&value.taint.starts_with_file);
+        }
+        let Some(separators) = self.separators.clone().filter(|_| !quoted) else {
+            return self.append(&value.text, quoted);
+        };
+        if !text::is_known(&separators) && !value.text.is_empty() {
+            return self.append(&UNKNOWN.to_string(), false);
+        }
+        for piece in value.text.split_inclusive(|c| separators.contains(c)) {
+            let separator = piece.chars().last().filter(|c| separators.contains(*c));
+            self.current.value.taint.add(&value.taint);
+            self.append(&piece[..piece.len() - separator.map_or(0, char::len_utf8)], false);
+            match separator {
+                Some(' ' | '\t' | '\n') if self.current.present => {
+                    self.end_field();
+                    self.in_gap = true;
+                }
+                None | Some(' ' | '\t' | '\n') => {}
+                Some(_) if self.in_gap => self.in_gap = false,
+                Some(_) => {
+                    self.current.present = true;
+                    self.end_field();
+                }
+            }
+        }
+    }
+
+    /// What stands between the items of `$@`.
+    pub fn separate(&mut self) {
+        if self.separators.is_some() { self.end_field() } else { self.append(" ", true) }
+    }
+
+    fn end_field(&mut self) {
+        let mut field = std::mem::take(&mut self.current);
+        if self.done.len() >= MOST_FIELDS {
+            self.done.pop();
+            (field.value.text, field.active) = (UNKNOWN.into(), Vec::new());
+        }
+        if field.present {
+            self.done.push(field);
+        }
+    }
+
+    pub fn finish(mut self) -> Vec<Field> {
+        self.end_field();
+        self.done
+    }
+}

@@ -1,0 +1,265 @@
+//! Expands words as bash does: braces, tildes, parameters, substitutions, splitting and globs.
+
+mod arithmetic;
+mod braces;
+mod fields;
+mod globs;
+mod operators;
+mod parameters;
+
+use fields::Fields;
+
+use crate::effects::state::{Channel, State};
+use crate::effects::value::{Argument, Value};
+use crate::effects::walker::Walker;
+use crate::syntax::{Chain, CommandKind, Operator, Part, Word, name_length, pattern};
+use crate::text::{NAME, UNKNOWN};
+
+/// Bash counts down from here for `<(...)`.
+const LAST_PROCESS_DESCRIPTOR: u32 = 63;
+const LONG_VALUE: usize = 256;
+
+/// Where a tilde counts.
+#[derive(Clone, Copy, Eq, PartialEq)]
+enum Tildes {
+    Nowhere,
+    AtStart,
+    /// After each `:` too.
+    InAssignment,
+}
+
+impl Walker<'_> {
+    pub fn expand_words(&mut self, state: &mut State, words: &[Word]) -> Vec<Argument> {
+        let mut arguments = Vec::with_capacity(words.len());
+        for word in words {
+            let is_plain = |text: &&str| !text.contains(['{', '~', '*', '?', '[', '(']);
+            if let Some(plain) = word.bare().filter(is_plain) {
+                arguments.push(Value::new(plain).at(&word.span));
+                continue;
+            }
+            match braces::expand(&word.parts) {
+                braces::Expanded::Same => {
+                    self.expand_into(state, &word.parts, word, &mut arguments)
+                }
+                braces::Expanded::Words(all) => {
+                    all.iter()
+                        .for_each(|parts| self.expand_into(state, parts, word, &mut arguments));
+                }
+                braces::Expanded::TooMany => {
+                    let value = self.expand_text(state, &word.parts);
+                    arguments.push(Value::derived(UNKNOWN, &value.taint).at(&word.span));
+                }
+            }
+        }
+        arguments
+    }
+
+    fn expand_into(
+        &mut self,
+        state: &mut State,
+        parts: &[Part],
+        word: &Word,
+        arguments: &mut Vec<Argument>,
+    ) {
+        if !self.step() {
+            return;
+        }
+        let separators =
+            state.variables.value("IFS", self.machine).map_or(" \t\n".into(), |ifs| ifs.text);
+        let mut fields = Fields::split_at(separators);
+        let assigned = match parts.first() {
+            Some(Part::Bare(text)) if text.contains('~') => text.split_once('='),
+            _ => None,
+        };
+        // An argument that looks like an assignment, such as `of=~/x`, gets its tildes too.
+        match assigned.filter(|(name, _)| !name.is_empty() && name_length(name) == name.len()) {
+            Some((name, value)) => {
+                fields.push_literal(&format!("{name}="), false);
+                let rest = [&[Part::Bare(value.into())], &parts[1..]].concat();
+                self.parts(state, &rest, &mut fields, false, Tildes::InAssignment);
+            }
+            None => self.parts(state, parts, &mut fields, false, Tildes::AtStart),
+        }
+        for field in fields.finish() {
+            self.expansion_bytes = self.expansion_bytes.saturating_sub(size_of::<Argument>());
+            match field.pattern().filter(|glob| !state.options.noglob && pattern::is_wild(glob)) {
+                Some(glob) => self.glob(state, &glob, field.value.at(&word.span), arguments),
+                None => arguments.push(field.value.at(&word.span)),
+            }
+        }
+    }
+
+    /// One word that is not split, such as the subject of `case`.
+    pub fn expand_word(&mut self, state: &mut State, word: &Word) -> Value {
+        self.unsplit(state, &word.parts, Tildes::AtStart).value
+    }
+
+    pub fn expand_assigned(&mut self, state: &mut State, parts: &[Part]) -> Value {
+        self.unsplit(state, parts, Tildes::InAssignment).value
+    }
+
+    pub fn expand_text(&mut self, state: &mut State, parts: &[Part]) -> Value {
+        self.unsplit(state, parts, Tildes::Nowhere).value
+    }
+
+    /// What was quoted comes out escaped.
+    pub fn expand_pattern(&mut self, state: &mut State, parts: &[Part]) -> Value {
+        let field = self.unsplit(state, parts, Tildes::AtStart);
+        Value::derived(field.escaped(), &field.value.taint)
+    }
+
+    fn unsplit(&mut self, state: &mut State, parts: &[Part], tildes: Tildes) -> fields::Field {
+        let mut fields = Fields::whole();
+        self.parts(state, parts, &mut fields, false, tildes);
+        fields.finish().pop().unwrap_or_default()
+    }
+
+    fn parts(
+        &mut self,
+        state: &mut State,
+        parts: &[Part],
+        fields: &mut Fields,
+        quoted: bool,
+        tildes: Tildes,
+    ) {
+        for (position, part) in parts.iter().enumerate() {
+            let value = match part {
+                Part::Bare(text) if tildes != Tildes::Nowhere && !quoted && text.contains('~') => {
+                    let ends = (position == 0, position + 1 == parts.len());
+                    self.tildes(state, text, fields, tildes, ends);
+                    continue;
+                }
+                Part::Bare(text) | Part::Quoted(text) => {
+                    fields.push_literal(text, quoted || matches!(part, Part::Quoted(_)));
+                    continue;
+                }
+                Part::Double(inner) => {
+                    if inner.is_empty() {
+                        fields.push_literal("", true);
+                    }
+                    self.parts(state, inner, fields, true, Tildes::Nowhere);
+                    continue;
+                }
+                Part::Parameter(parameter) => {
+                    self.parameter(state, parameter, fields, quoted);
+                    continue;
+                }
+                Part::Substitution(list) => trimmed(self.substitution(state, list)),
+                Part::Backticks(code, span) => {
+                    let anchor = self.origin(span);
+                    self.substitutions += 1;
+                    trimmed(self.capture(state, |walker, child| {
+                        (walker.context.tested, walker.at.command) = (true, walker.at.starter);
+                        walker.walk_text(vec![child], code, None, anchor)
+                    }))
+                }
+                Part::Process { body, written } => self.process(state, body, *written),
+                Part::Arithmetic(inner) => {
+                    let number = self.index(state, inner);
+                    Value::new(number.map_or(NAME.to_string(), |number| number.to_string()))
+                }
+                Part::Array(words) => Argument::joined(&self.expand_words(state, words)).value(),
+            };
+            fields.push_expanded(&self.affordable(value), quoted);
+        }
+    }
+
+    /// Values can be copied without end, so long ones are paid for from a budget.
+    fn affordable(&mut self, value: Value) -> Value {
+        let is_too_long =
+            value.text.len() > self.expansion_bytes.clamp(LONG_VALUE, crate::limits::SCRIPT_BYTES);
+        self.expansion_bytes = self.expansion_bytes.saturating_sub(value.text.len());
+        if is_too_long { Value::derived(UNKNOWN, &value.taint) } else { value }
+    }
+
+    /// `ends` says whether the text starts the word, and whether it ends it.
+    fn tildes(
+        &mut self,
+        state: &State,
+        text: &str,
+        fields: &mut Fields,
+        tildes: Tildes,
+        ends: (bool, bool),
+    ) {
+        let mut pieces = text
+            .split_inclusive(|c| c == ':' && tildes == Tildes::InAssignment)
+            .enumerate()
+            .peekable();
+        while let Some((position, piece)) = pieces.next() {
+            let end = piece
+                .find(['/', ':'])
+                .or((ends.1 && pieces.peek().is_none()).then_some(piece.len()));
+            let user = end
+                .filter(|_| ends.0 || position > 0)
+                .and_then(|end| piece[..end].strip_prefix('~'));
+            match user.and_then(|user| Some((self.home(state, user)?, user.len()))) {
+                Some((home, length)) => {
+                    fields.push_expanded(&home, true);
+                    fields.push_literal(&piece[length + 1..], false);
+                }
+                None => fields.push_literal(piece, false),
+            }
+        }
+    }
+
+    fn home(&mut self, state: &State, user: &str) -> Option<Value> {
+        let own_home = || self.machine.variable("HOME").map_or_else(Value::unknown, Value::new);
+        match user {
+            "" => state.variables.value("HOME", self.machine).or_else(|| Some(own_home())),
+            "+" | "0" | "+0" => Some(Value::new(&*state.cwd)),
+            "-" => state.variables.value("OLDPWD", self.machine),
+            _ if user.starts_with(['+', '-']) || user.parse::<u32>().is_ok() => {
+                Some(Value::unknown())
+            }
+            _ if self.machine.variable("USER").as_deref() == Some(user) => Some(own_home()),
+            _ => {
+                let accounts = self.machine.read("/etc/passwd", 1 << 20)?;
+                let account = accounts.lines().find(|line| line.split(':').next() == Some(user))?;
+                account.split(':').nth(5).map(Value::new)
+            }
+        }
+    }
+
+    fn substitution(&mut self, state: &mut State, list: &[Chain]) -> Value {
+        self.substitutions += 1;
+        let mut output = self.capture(state, |walker, child| {
+            (walker.context.tested, walker.at.command) = (true, walker.at.starter);
+            walker.list(list, vec![child])
+        });
+        // `$(< file)` prints the file, with no command to do so.
+        if let [Chain { pipelines, .. }] = list
+            && let [command] = pipelines[0].commands.as_slice()
+            && let (CommandKind::Simple { words, .. }, [redirect]) =
+                (&command.kind, &*command.redirects)
+            && words.is_empty()
+            && matches!(redirect.operator, Operator::Read)
+        {
+            let path = self.expand_word(state, &redirect.word).at(&redirect.span);
+            output = self.read(state, &path, crate::effects::Reading::Print, false);
+        }
+        output
+    }
+
+    fn process(&mut self, state: &mut State, list: &[Chain], written: bool) -> Value {
+        let mut channel = Channel::empty();
+        if written {
+            let input = Value::derived(UNKNOWN, &self.input(state, 0).taint);
+            self.subshell(state, |walker, mut child| {
+                child.connect(0, Channel::data(input));
+                walker.list(list, vec![child])
+            });
+        } else {
+            channel = Channel::data(self.substitution(state, list));
+        }
+        let number = LAST_PROCESS_DESCRIPTOR - self.processes % 32;
+        self.processes += 1;
+        state.connect(number, channel);
+        Value::new(format!("/dev/fd/{number}"))
+    }
+}
+
+fn trimmed(mut output: Value) -> Value {
+    output.text.retain(|c| c != '\0');
+    output.text.truncate(output.text.trim_end_matches('\n').len());
+    output
+}

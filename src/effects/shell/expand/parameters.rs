@@ -1,0 +1,193 @@
+//! Looks up parameters, and applies defaults to them.
+
+use std::rc::Rc;
+
+use super::Tildes;
+use super::fields::Fields;
+use crate::effects::state::{Flow, State, Status};
+use crate::effects::value::Value;
+use crate::effects::walker::Walker;
+use crate::effects::{EffectKind, Unknown};
+use crate::syntax::{Parameter, Part, is_name};
+use crate::text::{self, NAME, UNKNOWN};
+
+/// What a parameter holds.
+pub struct Items {
+    pub values: Vec<Value>,
+    /// `@` or `*`, if all the items are meant.
+    pub all: Option<char>,
+}
+
+impl Walker<'_> {
+    pub(super) fn parameter(
+        &mut self,
+        state: &mut State,
+        parameter: &Parameter,
+        fields: &mut Fields,
+        quoted: bool,
+    ) {
+        let mut items = self.look_up(state, parameter);
+        if parameter.operator.ends_with(['-', '=', '?', '+']) {
+            let Some(chosen) = self.defaulted(state, parameter, items, fields, quoted) else {
+                return;
+            };
+            items = chosen;
+        } else {
+            if items.values.is_empty() && items.all.is_none() && state.options.nounset {
+                state.flow = Flow::Exit;
+                items.values.push(Value::unknown());
+            }
+            items = self.operate(state, parameter, items);
+        }
+        if items.all == Some('*') && quoted {
+            let separators =
+                state.variables.value("IFS", self.machine).map_or(" ".into(), |ifs| ifs.text);
+            let separator = Value::new(separators.chars().take(1).collect::<String>());
+            let mut values = items.values.into_iter();
+            let mut joined = values.next().unwrap_or_default();
+            values.for_each(|value| {
+                [&separator, &value].into_iter().for_each(|piece| joined.push(piece))
+            });
+            items.values = vec![joined];
+        }
+        if items.values.is_empty() && items.all.is_none() {
+            fields.push_expanded(&Value::default(), quoted);
+        }
+        for (position, value) in items.values.into_iter().enumerate() {
+            if position > 0 {
+                fields.separate();
+            }
+            fields.push_expanded(&self.affordable(value), quoted);
+        }
+    }
+
+    fn look_up(&mut self, state: &mut State, parameter: &Parameter) -> Items {
+        let all = match parameter.index.as_deref() {
+            Some([Part::Bare(all)]) if all == "@" || all == "*" => all.chars().next(),
+            _ => None,
+        };
+        let index = parameter
+            .index
+            .as_ref()
+            .filter(|_| all.is_none())
+            .map(|parts| self.index(state, parts));
+        let items = self.named(state, &parameter.name, all, index.unwrap_or(Some(0)));
+        if !parameter.indirect {
+            return items;
+        }
+        items.values.iter().for_each(|name| self.check_subscript(&name.text));
+        match items.values.as_slice() {
+            [name]
+                if all.is_none() && (is_name(&name.text) || name.text.parse::<u32>().is_ok()) =>
+            {
+                self.named(state, &name.text, None, Some(0))
+            }
+            _ => Items { values: vec![Value::unknown()], all },
+        }
+    }
+
+    fn named(&mut self, state: &State, name: &str, all: Option<char>, index: Option<i64>) -> Items {
+        let one = |text: String| Items { values: vec![Value::new(text)], all: None };
+        // An unknown argument may be any number of them.
+        let is_open = |value: &Value| value.text == UNKNOWN.to_string();
+        match name {
+            "@" | "*" => Items {
+                values: state.positional.iter().skip(1).cloned().collect(),
+                all: name.chars().next(),
+            },
+            "#" if state.positional.iter().skip(1).any(|value| !text::is_known(&value.text)) => {
+                one(NAME.into())
+            }
+            "#" => one(state.positional.len().saturating_sub(1).to_string()),
+            "?" if state.status == Status::Success => one("0".into()),
+            "?" | "!" | "-" => one(NAME.into()),
+            "$" => {
+                let mut items = one(self.machine.process_id().to_string());
+                items.values[0].taint.approximate = true;
+                items
+            }
+            "_" => one(state.last_argument.to_string()),
+            "PWD" if state.variables.slot("PWD").is_none() => one(state.cwd.to_string()),
+            "" => one(UNKNOWN.into()),
+            _ if name.starts_with(|c: char| c.is_ascii_digit()) => {
+                let given =
+                    name.parse().ok().and_then(|position: usize| state.positional.get(position));
+                let value = given.or(state
+                    .positional
+                    .iter()
+                    .skip(1)
+                    .next_back()
+                    .filter(|last| is_open(last)));
+                Items { values: value.into_iter().cloned().collect(), all: None }
+            }
+            _ => {
+                let variable = state.variables.find(name, self.machine).1;
+                let values = if all.is_some() {
+                    Rc::unwrap_or_clone(variable).items
+                } else {
+                    variable.item(index).into_iter().collect()
+                };
+                Items { values, all }
+            }
+        }
+    }
+
+    /// Applies `-`, `=`, `?` or `+`. `None` if the operand went into the fields instead.
+    fn defaulted(
+        &mut self,
+        state: &mut State,
+        parameter: &Parameter,
+        items: Items,
+        fields: &mut Fields,
+        quoted: bool,
+    ) -> Option<Items> {
+        let is_open = items
+            .values
+            .iter()
+            .any(|value| value.text.contains(UNKNOWN) && value.text.chars().all(|c| c == UNKNOWN));
+        let is_null = parameter.operator.starts_with(':')
+            && matches!(&items.values[..], [only] if only.text.is_empty());
+        let is_missing = items.values.is_empty() || is_null;
+        let kind = parameter.operator.trim_start_matches(':');
+        if is_open || is_missing == (kind == "+") {
+            let operand = &parameter.operand;
+            if is_open {
+                self.expand_text(&mut state.clone(), operand);
+            } else if operand.iter().any(|part| !matches!(part, Part::Bare(_) | Part::Quoted(_))) {
+                self.unreached(Some(state), |walker, mut worlds| {
+                    walker.expand_text(&mut worlds[0], operand);
+                    worlds
+                });
+            }
+            let is_dropped = kind == "+" && !is_open;
+            return Some(if is_dropped { Items { values: Vec::new(), ..items } } else { items });
+        }
+        if kind == "-" || kind == "+" {
+            let outer = std::mem::replace(&mut fields.in_operand, true);
+            fields.push_literal("", quoted);
+            self.parts(state, &parameter.operand, fields, quoted, Tildes::AtStart);
+            fields.in_operand = outer;
+            return None;
+        }
+        let mut value = self
+            .unsplit(
+                state,
+                &parameter.operand,
+                if quoted { Tildes::Nowhere } else { Tildes::AtStart },
+            )
+            .value;
+        if kind == "=" && is_name(&parameter.name) {
+            self.assign(state, &parameter.name, value.clone());
+        } else {
+            (state.flow, value) = (Flow::Exit, Value::unknown());
+        }
+        Some(Items { values: vec![value], all: None })
+    }
+
+    /// `${name@P}` runs the substitutions in the value.
+    pub(super) fn check_prompt(&mut self, value: &Value) {
+        if value.text.contains(['`', UNKNOWN]) || value.text.contains("$(") {
+            self.emit(EffectKind::Unknown(Unknown::Code), &self.at.span.clone());
+        }
+    }
+}

@@ -1,0 +1,109 @@
+//! Redirects.
+
+use super::Worlds;
+use crate::effects::state::{Channel, State};
+use crate::effects::value::{Argument, Value};
+use crate::effects::walker::Walker;
+use crate::effects::{EffectKind, Reading, Writing, network};
+use crate::syntax::{Descriptor, Operator, Redirect};
+
+const FIRST_NAMED_DESCRIPTOR: u32 = 10;
+
+impl Walker<'_> {
+    pub(super) fn redirected(
+        &mut self,
+        redirects: &[Redirect],
+        mut state: State,
+        walk: impl FnOnce(&mut Self, State) -> Worlds,
+    ) -> Worlds {
+        let replaced = self.redirect(&mut state, redirects);
+        let mut ends = walk(self, state);
+        for (number, channel) in replaced.into_iter().rev() {
+            ends.iter_mut().for_each(|end| end.connect(number, channel.clone()));
+        }
+        ends
+    }
+
+    /// Returns what the descriptors were open on before.
+    pub(super) fn redirect(
+        &mut self,
+        state: &mut State,
+        redirects: &[Redirect],
+    ) -> Vec<(u32, Channel)> {
+        let mut replaced = Vec::new();
+        for redirect in redirects {
+            let (channel, and_error) = self.open(state, redirect);
+            let numbers = match &redirect.descriptor {
+                Descriptor::Number(1) if and_error => vec![1, 2],
+                Descriptor::Number(number) => vec![*number],
+                Descriptor::OutputAndError => vec![1, 2],
+                Descriptor::Variable(name) => {
+                    let mut free = (FIRST_NAMED_DESCRIPTOR..)
+                        .filter(|n| *state.channel(*n) == Channel::Outside);
+                    let number = free.next().unwrap_or_default();
+                    self.assign(state, name, Value::new(number.to_string()));
+                    state.connect(number, channel);
+                    continue;
+                }
+            };
+            // What programs write to standard error is not followed.
+            if numbers == [2] && matches!(redirect.operator, Operator::Write | Operator::Append) {
+                self.put(state, &channel, &Value::unknown());
+            }
+            for number in numbers {
+                replaced.push((number, state.channel(number).clone()));
+                state.connect(number, channel.clone());
+            }
+        }
+        replaced
+    }
+
+    /// The channel, and whether this is `>& file`, which takes standard error along.
+    fn open(&mut self, state: &mut State, redirect: &Redirect) -> (Channel, bool) {
+        let path = match &redirect.operator {
+            Operator::Heredoc(body) => {
+                return (
+                    Channel::data(self.expand_text(state, body.get().map_or(&[], Vec::as_slice))),
+                    false,
+                );
+            }
+            Operator::HereString => {
+                let mut value = self.expand_word(state, &redirect.word);
+                value.text.push('\n');
+                return (Channel::data(value), false);
+            }
+            // With several words bash refuses the command, so any of them will do.
+            _ => self
+                .expand_words(state, std::slice::from_ref(&redirect.word))
+                .pop()
+                .unwrap_or_default(),
+        };
+        let duplicates = matches!(redirect.operator, Operator::Duplicate);
+        if duplicates
+            && (path.text.ends_with('-')
+                || path.text.chars().all(|c| c.is_ascii_digit() || !c.is_ascii()))
+        {
+            let number = path.text.trim_end_matches('-').parse();
+            return (
+                number.map_or(Channel::Outside, |number| state.channel(number).clone()),
+                false,
+            );
+        }
+        (self.open_path(state, &path, &redirect.operator), duplicates)
+    }
+
+    fn open_path(&mut self, state: &mut State, path: &Argument, operator: &Operator) -> Channel {
+        if let Some(address) =
+            path.text.strip_prefix("/dev/tcp/").or(path.text.strip_prefix("/dev/udp/"))
+        {
+            self.emit(EffectKind::Connect(network::host_of(address)), &path.span);
+            return Channel::Socket;
+        }
+        match operator {
+            Operator::Read => Channel::data(self.read(state, path, Reading::Print, false)),
+            Operator::Append => self.write(state, path, Writing::Append, false),
+            Operator::ReadWrite => self.write(state, path, Writing::Edit, false),
+            _ => self.write(state, path, Writing::Replace, false),
+        }
+    }
+}

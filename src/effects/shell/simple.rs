@@ -1,0 +1,200 @@
+//! Simple commands: assignments, and the choice between a function, a builtin and a program.
+
+use std::rc::Rc;
+
+use super::Worlds;
+use super::builtins::is_declaration;
+use crate::effects::state::{Flow, State, Status};
+use crate::effects::value::{Argument, Value};
+use crate::effects::variables::Variable;
+use crate::effects::walker::Walker;
+use crate::effects::{EffectKind, Reach};
+use crate::syntax::{Assignment, Part, Redirect, Word};
+use crate::text::{self, UNKNOWN};
+
+/// An array that keeps growing stops here, with an unknown item for the rest.
+const MOST_ITEMS: usize = 1024;
+
+impl Walker<'_> {
+    pub(super) fn simple(
+        &mut self,
+        assignments: &[Word],
+        words: &[Word],
+        redirects: &[Redirect],
+        mut state: State,
+    ) -> Worlds {
+        let substitutions = self.substitutions;
+        self.at.starter = self.at.command;
+        self.processes = 0;
+        let declares = words.first().and_then(Word::bare).filter(|name| is_declaration(name));
+        if let Some(name) = declares.filter(|name| !state.functions.contains_key(*name)) {
+            self.declare_words(&mut state, name, &words[1..]);
+            return self.redirected(redirects, state, |_, state| vec![state]);
+        }
+        let argv = self.expand_words(&mut state, words);
+        // An expansion such as `${name:?}` ended the shell.
+        let aborted = state.flow == Flow::Exit;
+        if argv.is_empty() {
+            for assignment in assignments.iter().filter_map(Word::assignment) {
+                self.perform(&mut state, &assignment);
+            }
+            if self.substitutions == substitutions {
+                state.status = Status::Success;
+            }
+            self.begin_command();
+            return self.redirected(redirects, state, |_, state| vec![state]);
+        }
+        if argv.len() == 1 && argv[0].text == "exec" {
+            self.begin_command();
+            self.redirect(&mut state, redirects);
+            return vec![state.with_status(Status::Success)];
+        }
+        self.context.unreached |= aborted;
+        state.flow = Flow::Next;
+        self.begin_command();
+        let mut ends = self.redirected(redirects, state, |walker, mut state| {
+            let mut hidden = Vec::new();
+            for assignment in assignments.iter().filter_map(Word::assignment) {
+                hidden.push((assignment.name.clone(), state.variables.slot(&assignment.name)));
+                walker.perform(&mut state, &assignment);
+                walker.change(&mut state, &assignment.name, |variable| variable.exported = true);
+            }
+            let mut ends = walker.dispatch(state, &argv);
+            for (name, slot) in hidden.iter().rev() {
+                ends.iter_mut().for_each(|end| end.variables.restore(name, slot.clone()));
+            }
+            ends
+        });
+        let last: Rc<str> = argv.last().map_or("", |last| &last.text).into();
+        for end in &mut ends {
+            end.last_argument = Rc::clone(&last);
+            if aborted {
+                (end.flow, end.status) = (Flow::Exit, Status::Failure);
+            }
+        }
+        ends
+    }
+
+    fn dispatch(&mut self, mut state: State, argv: &[Argument]) -> Worlds {
+        let Some(function) = state.functions.get(argv[0].text.as_str()).cloned() else {
+            return self.builtin_or_program(state, argv);
+        };
+        // Start-up files answer only to the floor, so their `rm` must not hide the real one's effects.
+        let wraps_program = function.0.source.reach == Reach::StartUp
+            && self.reach() != Reach::StartUp
+            && (argv[0].text == "cd" || self.is_described(&argv[0].text));
+        if wraps_program {
+            self.call(state.clone(), &function.0, argv);
+            return self.builtin_or_program(state, argv);
+        }
+        state.status = Status::Either;
+        self.at.command = self.at.starter;
+        self.call(state, &function.0, argv)
+    }
+
+    pub(super) fn builtin_or_program(&mut self, state: State, argv: &[Argument]) -> Worlds {
+        self.builtin(state, argv).unwrap_or_else(|mut state| {
+            self.program(&mut state, argv);
+            vec![*state]
+        })
+    }
+
+    pub(super) fn perform(&mut self, state: &mut State, assignment: &Assignment) {
+        if let [Part::Array(words)] = assignment.value.as_slice() {
+            return self.assign_array(state, assignment, words);
+        }
+        let value = self.expand_assigned(state, &assignment.value);
+        let index = assignment.index.as_ref().map_or(Some(0), |parts| self.index(state, parts));
+        self.assign_item(state, &assignment.name, index, value, assignment.append);
+    }
+
+    fn assign_array(&mut self, state: &mut State, assignment: &Assignment, words: &[Word]) {
+        let (mut items, mut keyed) = (Vec::new(), false);
+        for word in words {
+            if let Some(entry) = word.keyed_entry() {
+                self.index(state, entry.index.as_deref().unwrap_or_default());
+                items.push(self.expand_assigned(state, &entry.value));
+                keyed = true;
+            } else {
+                items.extend(
+                    self.expand_words(state, std::slice::from_ref(word))
+                        .iter()
+                        .map(Argument::value),
+                );
+            }
+        }
+        self.assign_items(state, &assignment.name, items, assignment.append, keyed);
+    }
+
+    pub(super) fn assign_items(
+        &mut self,
+        state: &mut State,
+        name: &str,
+        items: Vec<Value>,
+        append: bool,
+        keyed: bool,
+    ) {
+        self.change(state, name, |variable| {
+            if !append {
+                (variable.items, variable.unordered) = (Vec::new(), false);
+            }
+            variable.unordered |= keyed || items.iter().any(|item| !text::is_known(&item.text));
+            variable.items.extend(items);
+            if variable.items.len() > MOST_ITEMS {
+                variable.items.splice(MOST_ITEMS - 1.., [Value::unknown()]);
+            }
+        });
+    }
+
+    pub fn assign(&mut self, state: &mut State, name: &str, value: Value) {
+        self.assign_item(state, name, Some(0), value, false);
+    }
+
+    fn assign_item(
+        &mut self,
+        state: &mut State,
+        name: &str,
+        index: Option<i64>,
+        mut value: Value,
+        append: bool,
+    ) {
+        if state.variables.find(name, self.machine).1.converted {
+            self.arithmetic(state, &value.text);
+            value = Value::derived(UNKNOWN, &value.taint);
+        }
+        let exports = state.options.allexport;
+        self.change(state, name, |variable| {
+            variable.exported |= exports;
+            let position = index.and_then(|index| usize::try_from(index).ok());
+            if position == Some(0) && variable.items.len() <= 1 {
+                variable.unordered = false;
+            }
+            let length = variable.items.len();
+            match position.filter(|position| *position < length && !variable.unordered) {
+                Some(position) if append => variable.items[position].push(&value),
+                Some(position) => variable.items[position] = value,
+                None if length >= MOST_ITEMS => variable.items[length - 1] = Value::unknown(),
+                None => {
+                    variable.unordered |= position != Some(length);
+                    variable.items.push(value);
+                }
+            }
+        });
+    }
+
+    /// Changes the variable that the name stands for, unless it is read-only.
+    pub fn change(&mut self, state: &mut State, name: &str, change: impl FnOnce(&mut Variable)) {
+        let (name, found) = state.variables.find(name, self.machine);
+        let mut variable = Variable::clone(&found);
+        change(&mut variable);
+        if found.readonly {
+            variable.items.clone_from(&found.items);
+        }
+        if name.starts_with("GUARD_EXEC_")
+            && (variable.items != found.items || found.exported && !variable.exported)
+        {
+            self.emit(EffectKind::SetVariable(name.to_string()), &self.at.span.clone());
+        }
+        state.variables.put(&name, variable);
+    }
+}

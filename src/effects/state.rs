@@ -1,0 +1,260 @@
+//! One way that a script may have gone so far.
+
+use std::rc::Rc;
+
+use imbl::OrdMap;
+use imbl::ordmap::DiffItem;
+
+use super::files::Changes;
+use super::value::{Argument, Value};
+use super::variables::{Slot, Variables};
+use super::walker::Source;
+use crate::host::machine::Machine;
+use crate::syntax::Command;
+use crate::text::UNKNOWN;
+
+/// Cheap to clone: all that is large is shared.
+#[derive(Clone, Debug, Default)]
+pub struct State {
+    pub variables: Variables,
+    /// What the running function's local variables hide.
+    pub hidden: OrdMap<Rc<str>, Slot>,
+    pub functions: OrdMap<Rc<str>, Shared<Function>>,
+    pub traps: Vec<Shared<Trap>>,
+    /// `$0`, `$1` and so on.
+    pub positional: Rc<Vec<Value>>,
+    /// `$_`
+    pub last_argument: Rc<str>,
+    /// As `pwd` prints it. It may have holes.
+    pub cwd: Rc<str>,
+    pub pushed_folders: Vec<Rc<str>>,
+    pub options: Options,
+    pub descriptors: Vec<(u32, Channel)>,
+    /// What went to `Channel::Capture`.
+    pub captured: Rc<Value>,
+    pub changes: Changes,
+    pub status: Status,
+    pub flow: Flow,
+}
+
+/// Equal only to itself.
+#[derive(Debug)]
+pub struct Shared<T>(pub Rc<T>);
+
+#[derive(Debug)]
+pub struct Function {
+    pub body: Rc<Command>,
+    pub source: Rc<Source>,
+    pub exported: bool,
+}
+
+#[derive(Debug)]
+pub struct Trap {
+    pub signals: Vec<String>,
+    pub code: Argument,
+    pub source: Rc<Source>,
+}
+
+#[derive(Clone, Copy, Debug, Default, Eq, PartialEq)]
+pub struct Options {
+    pub errexit: bool,
+    pub nounset: bool,
+    pub noglob: bool,
+    pub allexport: bool,
+    pub pipefail: bool,
+    pub dotglob: bool,
+    pub nullglob: bool,
+    pub nocaseglob: bool,
+    pub nocasematch: bool,
+    pub globstar: bool,
+    pub lastpipe: bool,
+}
+
+/// What a descriptor is open on.
+#[derive(Clone, Debug, PartialEq)]
+pub enum Channel {
+    /// Whatever the caller gave us.
+    Outside,
+    Data(Rc<Value>),
+    /// A pipe or a substitution, whose reader is walked next.
+    Capture,
+    /// By its resolved path.
+    File(Rc<str>),
+    Socket,
+}
+
+#[derive(Clone, Copy, Debug, Default, Eq, PartialEq)]
+pub enum Status {
+    #[default]
+    Success,
+    Failure,
+    Either,
+}
+
+#[derive(Clone, Copy, Debug, Default, Eq, PartialEq)]
+pub enum Flow {
+    #[default]
+    Next,
+    Break(u32),
+    Continue(u32),
+    Return,
+    Exit,
+}
+
+impl<T> Clone for Shared<T> {
+    fn clone(&self) -> Self {
+        Self(Rc::clone(&self.0))
+    }
+}
+
+impl<T> PartialEq for Shared<T> {
+    fn eq(&self, other: &Self) -> bool {
+        Rc::ptr_eq(&self.0, &other.0)
+    }
+}
+
+impl Options {
+    /// Takes the letter or the name that `set` or `shopt` knows it by.
+    pub fn set(&mut self, name: &str, on: bool) {
+        let option = match name {
+            "e" | "errexit" => &mut self.errexit,
+            "u" | "nounset" => &mut self.nounset,
+            "f" | "noglob" => &mut self.noglob,
+            "a" | "allexport" => &mut self.allexport,
+            "pipefail" => &mut self.pipefail,
+            "dotglob" => &mut self.dotglob,
+            "nullglob" => &mut self.nullglob,
+            "nocaseglob" => &mut self.nocaseglob,
+            "nocasematch" => &mut self.nocasematch,
+            "globstar" => &mut self.globstar,
+            "lastpipe" => &mut self.lastpipe,
+            _ => return,
+        };
+        *option = on;
+    }
+}
+
+impl Status {
+    pub fn of(success: Option<bool>) -> Self {
+        success.map_or(Self::Either, |success| if success { Self::Success } else { Self::Failure })
+    }
+
+    pub fn success(self) -> Option<bool> {
+        (self != Self::Either).then_some(self == Self::Success)
+    }
+
+    pub fn negated(self) -> Self {
+        Self::of(self.success().map(|success| !success))
+    }
+
+    pub fn join(self, other: Self) -> Self {
+        if self == other { self } else { Self::Either }
+    }
+}
+
+impl Channel {
+    pub fn data(value: Value) -> Self {
+        Self::Data(Rc::new(value))
+    }
+
+    pub fn empty() -> Self {
+        Self::data(Value::default())
+    }
+}
+
+impl State {
+    pub fn channel(&self, number: u32) -> &Channel {
+        let open = self.descriptors.iter().find(|(open, _)| *open == number);
+        open.map_or(&Channel::Outside, |(_, channel)| channel)
+    }
+
+    pub fn connect(&mut self, number: u32, channel: Channel) {
+        self.descriptors.retain(|(open, _)| *open != number);
+        if channel != Channel::Outside {
+            let position = self.descriptors.partition_point(|(open, _)| *open < number);
+            self.descriptors.insert(position, (number, channel));
+        }
+    }
+
+    pub fn with_status(self, status: Status) -> Self {
+        Self { status, ..self }
+    }
+
+    /// Whether the same commands would mean the same in both, so that joining them loses little.
+    pub fn resembles(&self, other: &Self) -> bool {
+        self.flow == other.flow
+            && self.cwd == other.cwd
+            && self.options == other.options
+            && self.positional == other.positional
+            && self.descriptors == other.descriptors
+            && self.pushed_folders == other.pushed_folders
+            && self.traps == other.traps
+            && self.variables == other.variables
+            && self.hidden == other.hidden
+            && self.functions == other.functions
+    }
+
+    /// Widens this state to cover the other as well.
+    pub fn join(&mut self, other: &Self, machine: &dyn Machine) {
+        let either = |own: &mut Rc<str>, other: &Rc<str>| {
+            if own != other {
+                *own = UNKNOWN.to_string().into();
+            }
+        };
+        either(&mut self.cwd, &other.cwd);
+        either(&mut self.last_argument, &other.last_argument);
+        self.pushed_folders
+            .resize(self.pushed_folders.len().max(other.pushed_folders.len()), "".into());
+        for (position, folder) in self.pushed_folders.iter_mut().enumerate() {
+            either(folder, other.pushed_folders.get(position).unwrap_or(&"".into()));
+        }
+        self.variables.join(&other.variables, machine);
+        for name in differing_keys(&self.functions, &other.functions) {
+            self.functions.extend(other.functions.get(&name).map(|found| (name, found.clone())));
+        }
+        for name in differing_keys(&self.hidden, &other.hidden) {
+            self.hidden.extend(other.hidden.get(&name).map(|found| (name, found.clone())));
+        }
+        for trap in &other.traps {
+            if !self.traps.contains(trap) {
+                self.traps.push(trap.clone());
+            }
+        }
+        if self.positional != other.positional {
+            let name = self.positional.first().cloned().unwrap_or_default();
+            self.positional = Rc::new(vec![name, Value::unknown()]);
+        }
+        self.join_streams(other);
+        self.options.errexit &= other.options.errexit;
+        self.options.nounset &= other.options.nounset;
+        self.options.noglob &= other.options.noglob;
+        self.changes.join(&other.changes);
+        self.status = self.status.join(other.status);
+    }
+
+    fn join_streams(&mut self, other: &Self) {
+        for (number, channel) in &other.descriptors {
+            let joined = match (self.channel(*number), channel) {
+                (Channel::Data(a), Channel::Data(b)) if a != b => Channel::data(a.join(b)),
+                (Channel::Outside, _) | (_, Channel::Socket) => channel.clone(),
+                _ => continue,
+            };
+            self.connect(*number, joined);
+        }
+        if !Rc::ptr_eq(&self.captured, &other.captured) {
+            self.captured = Rc::new(self.captured.join(&other.captured));
+        }
+    }
+}
+
+/// Takes time by how much differs, not by how much there is.
+pub fn differing_keys<V: Clone + PartialEq>(
+    a: &OrdMap<Rc<str>, V>,
+    b: &OrdMap<Rc<str>, V>,
+) -> Vec<Rc<str>> {
+    let key = |item: DiffItem<Rc<str>, V>| match item {
+        DiffItem::Add(key, _) | DiffItem::Remove(key, _) => Rc::clone(key),
+        DiffItem::Update { old: (key, _), .. } => Rc::clone(key),
+    };
+    if a.ptr_eq(b) { Vec::new() } else { a.diff(b).map(key).collect() }
+}

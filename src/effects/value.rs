@@ -1,0 +1,152 @@
+//! Text as far as it is known, and where it came from.
+
+use std::ops::Range;
+use std::rc::Rc;
+
+use super::{CodeSource, Target};
+use crate::text::{self, NAME, UNKNOWN};
+
+/// Text that keeps growing is cut off here, so that a long script stays linear.
+const GROWTH_LIMIT: usize = 64 << 10;
+const REMEMBERED_FILES: usize = 16;
+
+/// The content of a variable, a stream or a file. Unknown parts are holes (see `text`).
+#[derive(Clone, Debug, Default, PartialEq)]
+pub struct Value {
+    pub text: String,
+    pub taint: Taint,
+}
+
+#[derive(Clone, Debug, Default, PartialEq)]
+pub struct Taint {
+    /// Running it would run code that nobody has read.
+    pub code: Option<CodeSource>,
+    /// Files that went into it.
+    pub files: Vec<Rc<Target>>,
+    /// The hole that it starts with stands for this file's content, which is read only if it is run.
+    pub starts_with_file: Option<Rc<str>>,
+    /// The real text may be only a part of this, so no comparison can rely on it.
+    pub approximate: bool,
+    /// Its holes are items that `xargs` or the like filled in: words, rather than code.
+    pub filled_in: bool,
+    /// It lists the processes that `pkill` would select with these arguments.
+    pub processes: Option<Rc<[String]>>,
+}
+
+/// One argument of a command.
+#[derive(Clone, Debug, Default)]
+pub struct Argument {
+    pub text: String,
+    pub taint: Taint,
+    /// The word that it came from.
+    pub span: Range<usize>,
+    /// A glob such as `*` gave it, along with all else in its folder.
+    pub swept: bool,
+}
+
+impl Taint {
+    pub fn add(&mut self, other: &Self) {
+        self.code = self.code.or(other.code);
+        self.approximate |= other.approximate;
+        self.filled_in |= other.filled_in;
+        self.processes = self.processes.take().or_else(|| other.processes.clone());
+        for file in &other.files {
+            if self.files.len() < REMEMBERED_FILES && !self.files.contains(file) {
+                self.files.push(Rc::clone(file));
+            }
+        }
+    }
+}
+
+impl Value {
+    pub fn new(text: impl Into<String>) -> Self {
+        Self { text: text.into(), taint: Taint::default() }
+    }
+
+    pub fn unknown() -> Self {
+        Self::new(UNKNOWN)
+    }
+
+    /// Other text from the same sources.
+    pub fn derived(text: impl Into<String>, taint: &Taint) -> Self {
+        Self { text: text.into(), taint: Taint { starts_with_file: None, ..taint.clone() } }
+    }
+
+    pub fn is_exact(&self) -> bool {
+        !self.taint.approximate && text::is_known(&self.text)
+    }
+
+    pub fn push(&mut self, other: &Self) {
+        self.taint.add(&other.taint);
+        if self.text.is_empty() {
+            self.taint.starts_with_file.clone_from(&other.taint.starts_with_file);
+        }
+        if self.text.len() < GROWTH_LIMIT {
+            self.text += &other.text;
+        } else if !self.text.ends_with(UNKNOWN) && !other.text.is_empty() {
+            self.text.push(UNKNOWN);
+        }
+    }
+
+    /// A value that covers both.
+    pub fn join(&self, other: &Self) -> Self {
+        let is_number = |value: &Self| {
+            !value.text.is_empty() && value.text.chars().all(|c| c.is_ascii_digit() || c == NAME)
+        };
+        let mut joined = match self.text == other.text {
+            true if self.taint.starts_with_file == other.taint.starts_with_file => self.clone(),
+            false if is_number(self) && is_number(other) => Self::derived(NAME, &self.taint),
+            _ => Self::derived(UNKNOWN, &self.taint),
+        };
+        joined.taint.add(&other.taint);
+        joined
+    }
+
+    /// The text of both, for content that is one or the other and may be run.
+    pub fn union(&self, other: &Self) -> Self {
+        let (short, long) =
+            if self.text.len() < other.text.len() { (self, other) } else { (other, self) };
+        let mut both = long.clone();
+        if !long.text.starts_with(&short.text) {
+            both.push(&Self::new(format!("\n{}", short.text)));
+        }
+        both.taint.add(&short.taint);
+        both.taint.approximate |= self != other;
+        both
+    }
+
+    pub fn at(self, span: &Range<usize>) -> Argument {
+        Argument { text: self.text, taint: self.taint, span: span.clone(), swept: false }
+    }
+}
+
+impl Argument {
+    pub fn value(&self) -> Value {
+        Value { text: self.text.clone(), taint: self.taint.clone() }
+    }
+
+    /// Other text from the same word.
+    pub fn with(&self, text: impl Into<String>) -> Self {
+        Value::derived(text, &self.taint).at(&self.span)
+    }
+
+    /// The arguments with spaces between them, as `eval` and `ssh` put them together.
+    pub fn joined(arguments: &[Self]) -> Self {
+        let mut joined = arguments.first().cloned().unwrap_or_default();
+        for argument in arguments.iter().skip(1) {
+            joined.text.push(' ');
+            joined.text += &argument.text;
+            joined.taint.add(&argument.taint);
+        }
+        Self { span: Self::span_of(arguments), ..joined }
+    }
+
+    pub fn span_of(arguments: &[Self]) -> Range<usize> {
+        let spans = arguments.iter().map(|argument| argument.span.clone());
+        spans.reduce(|a, b| a.start.min(b.start)..a.end.max(b.end)).unwrap_or_default()
+    }
+
+    pub fn texts(arguments: &[Self]) -> Vec<String> {
+        arguments.iter().map(|argument| argument.text.clone()).collect()
+    }
+}

@@ -1,0 +1,194 @@
+//! A shell's variables, over the environment that it inherited.
+
+use std::rc::Rc;
+
+use imbl::OrdMap;
+
+use super::value::Value;
+use crate::host::machine::Machine;
+use crate::text::{NAME, UNKNOWN};
+
+/// Set by bash to a number or a plain word.
+const WORDS: [&str; 17] = [
+    "RANDOM",
+    "SRANDOM",
+    "SECONDS",
+    "LINENO",
+    "UID",
+    "EUID",
+    "PPID",
+    "BASHPID",
+    "HOSTNAME",
+    "OSTYPE",
+    "HOSTTYPE",
+    "MACHTYPE",
+    "EPOCHSECONDS",
+    "EPOCHREALTIME",
+    "OPTIND",
+    "SHLVL",
+    "BASH_VERSION",
+];
+const OTHERS_OF_BASH: [&str; 7] =
+    ["FUNCNAME", "PIPESTATUS", "DIRSTACK", "GROUPS", "SHELLOPTS", "BASHOPTS", "COPROC"];
+
+#[derive(Clone, Debug, Default, PartialEq)]
+pub struct Variable {
+    /// None if it is unset, and one unless it is an array.
+    pub items: Vec<Value>,
+    /// Which item has which index is not known.
+    pub unordered: bool,
+    pub exported: bool,
+    pub readonly: bool,
+    /// Bash changes what is assigned to it, as with `declare -i`.
+    pub converted: bool,
+    /// `declare -n`: its value names the variable that is meant.
+    pub refers: bool,
+}
+
+pub type Slot = Option<Rc<Variable>>;
+
+#[derive(Clone, Debug, Default, PartialEq)]
+pub struct Variables {
+    assigned: OrdMap<Rc<str>, Rc<Variable>>,
+    /// The guard's own environment shows through.
+    pub inherits: bool,
+    /// Code that was not seen may have set any variable.
+    pub open: bool,
+}
+
+impl Variable {
+    pub fn scalar(value: Value) -> Self {
+        Self { items: vec![value], ..Self::default() }
+    }
+
+    fn unknown() -> Self {
+        Self { unordered: true, exported: true, ..Self::scalar(Value::unknown()) }
+    }
+
+    /// The item at an index, which may not be known.
+    pub fn item(&self, index: Option<i64>) -> Option<Value> {
+        match index.filter(|_| !self.unordered) {
+            Some(index) => {
+                let from_end =
+                    || self.items.len().checked_sub(index.unsigned_abs().try_into().ok()?);
+                self.items.get(usize::try_from(index).ok().or_else(from_end)?).cloned()
+            }
+            None => {
+                let mut any = self.items.iter().cloned().reduce(|a, b| a.join(&b))?;
+                any.taint.approximate = true;
+                Some(any)
+            }
+        }
+    }
+
+    fn join(&self, other: &Self) -> Self {
+        let pairs = self.items.iter().zip(&other.items);
+        let mut joined = Self { items: pairs.map(|(a, b)| a.join(b)).collect(), ..self.clone() };
+        if self.items.len() != other.items.len() {
+            let all = self.items.iter().chain(&other.items);
+            joined.items = vec![all.fold(Value::unknown(), |sum, item| sum.join(item))];
+            joined.unordered = true;
+        }
+        joined.unordered |= other.unordered;
+        joined.exported |= other.exported;
+        joined.readonly &= other.readonly;
+        joined
+    }
+}
+
+impl Variables {
+    pub fn new(inherits: bool, open: bool) -> Self {
+        Self { assigned: OrdMap::new(), inherits, open }
+    }
+
+    /// The variable of this very name, even if it refers to another.
+    pub fn own(&self, name: &str, machine: &dyn Machine) -> Rc<Variable> {
+        if let Some(assigned) = self.assigned.get(name) {
+            return Rc::clone(assigned);
+        }
+        let is_visible = self.inherits || self.open && name == "HOME";
+        let inherited = || machine.variable(name).filter(|_| is_visible);
+        let text = match name {
+            "IFS" => Some(" \t\n".into()),
+            "BASH" => Some("/bin/bash".into()),
+            "SHELL" => inherited().or_else(|| Some("/bin/bash".into())),
+            _ if WORDS.contains(&name) => Some(NAME.into()),
+            _ if name.starts_with("BASH_") && name != "BASH_ENV"
+                || OTHERS_OF_BASH.contains(&name) =>
+            {
+                Some(UNKNOWN.into())
+            }
+            _ => inherited(),
+        };
+        Rc::new(match text {
+            Some(text) => {
+                Variable { exported: name != "IFS", ..Variable::scalar(Value::new(text)) }
+            }
+            None if self.open => Variable::unknown(),
+            None => Variable::default(),
+        })
+    }
+
+    /// The variable that the name stands for, and that one's own name.
+    pub fn find(&self, name: &str, machine: &dyn Machine) -> (Rc<str>, Rc<Variable>) {
+        let mut name: Rc<str> = name.into();
+        for _ in 0..8 {
+            let variable = self.own(&name, machine);
+            match variable.items.first().filter(|_| variable.refers) {
+                Some(other) if crate::syntax::is_name(&other.text) => {
+                    name = other.text.as_str().into()
+                }
+                Some(_) => break,
+                None => return (name, variable),
+            }
+        }
+        (name, Rc::new(Variable::unknown()))
+    }
+
+    pub fn value(&self, name: &str, machine: &dyn Machine) -> Option<Value> {
+        self.find(name, machine).1.item(Some(0))
+    }
+
+    /// What the script itself put there.
+    pub fn slot(&self, name: &str) -> Slot {
+        self.assigned.get(name).cloned()
+    }
+
+    pub fn restore(&mut self, name: &str, slot: Slot) {
+        match slot {
+            Some(variable) => drop(self.assigned.insert(name.into(), variable)),
+            None => drop(self.assigned.remove(name)),
+        }
+    }
+
+    pub fn put(&mut self, name: &str, variable: Variable) {
+        self.restore(name, Some(Rc::new(variable)));
+    }
+
+    pub fn forget(&mut self, name: &str) {
+        self.put(name, Variable::unknown());
+    }
+
+    /// What a new shell gets.
+    pub fn exported(&self) -> Self {
+        let mut child = Self::new(self.inherits, self.open);
+        for (name, variable) in self.assigned.iter().filter(|(name, _)| &***name != "IFS") {
+            let items =
+                variable.items.iter().take(usize::from(variable.exported)).cloned().collect();
+            child.put(name, Variable { items, exported: variable.exported, ..Variable::default() });
+        }
+        child
+    }
+
+    pub fn differences(&self, other: &Self) -> Vec<Rc<str>> {
+        super::state::differing_keys(&self.assigned, &other.assigned)
+    }
+
+    pub fn join(&mut self, other: &Self, machine: &dyn Machine) {
+        for name in self.differences(other) {
+            self.put(&name, self.own(&name, machine).join(&other.own(&name, machine)));
+        }
+        self.open |= other.open || self.inherits != other.inherits;
+        self.inherits &= other.inherits;
+    }
+}

@@ -1,0 +1,79 @@
+//! The few questions that the analysis asks about the machine. None of them changes anything.
+
+use std::fs::{self, File};
+use std::io::{self, Read};
+use std::os::unix::fs::OpenOptionsExt;
+use std::path::{Path, PathBuf};
+use std::time::{Duration, Instant};
+use std::{env, process};
+
+use super::git::Git;
+use crate::text;
+
+const GIT_PATIENCE: Duration = Duration::from_millis(1500);
+
+#[derive(Clone, Debug, Eq, PartialEq)]
+pub enum Entry {
+    /// Anything that is neither of the others.
+    File,
+    Folder,
+    Link(String),
+}
+
+/// Paths are absolute, and all text is as `text::decode` gives it.
+pub trait Machine {
+    fn variable(&self, name: &str) -> Option<String>;
+    fn process_id(&self) -> u32;
+    /// What is at the path itself, with no link followed.
+    fn entry(&self, path: &str) -> Option<Entry>;
+    fn names_in(&self, folder: &str, most: usize) -> Vec<String>;
+    /// The start of a regular file.
+    fn read(&self, file: &str, most: usize) -> Option<String>;
+    fn git_alias(&self, folder: &str, name: &str) -> Option<String>;
+    /// The tracked files at or below `path` whose content is not committed.
+    fn edited_files(&self, work_tree: &Path, path: &Path) -> io::Result<Vec<PathBuf>>;
+}
+
+pub struct ThisMachine;
+
+impl Machine for ThisMachine {
+    fn variable(&self, name: &str) -> Option<String> {
+        env::var_os(name).map(text::from_os)
+    }
+
+    fn process_id(&self) -> u32 {
+        process::id()
+    }
+
+    fn entry(&self, path: &str) -> Option<Entry> {
+        let path = text::to_path(path);
+        let kind = path.symlink_metadata().ok()?.file_type();
+        if kind.is_symlink() {
+            return path.read_link().ok().map(|target| Entry::Link(text::from_os(target)));
+        }
+        Some(if kind.is_dir() { Entry::Folder } else { Entry::File })
+    }
+
+    fn names_in(&self, folder: &str, most: usize) -> Vec<String> {
+        let entries = fs::read_dir(text::to_path(folder)).into_iter().flatten().flatten();
+        entries.take(most).map(|entry| text::from_os(entry.file_name())).collect()
+    }
+
+    fn read(&self, file: &str, most: usize) -> Option<String> {
+        // Even opening a pipe or a device can block or change it.
+        let file = Some(text::to_path(file)).filter(|file| file.is_file())?;
+        let opened = File::options().read(true).custom_flags(libc::O_NONBLOCK).open(file).ok()?;
+        let mut bytes = Vec::with_capacity(most.min(64 << 10));
+        opened.take(most as u64).read_to_end(&mut bytes).ok()?;
+        Some(text::decode(&bytes))
+    }
+
+    fn git_alias(&self, folder: &str, name: &str) -> Option<String> {
+        let git = Git::open(&text::to_path(folder), Instant::now() + GIT_PATIENCE).ok()?;
+        git.list(["config", "-z", "--get", &format!("alias.{name}")]).ok()?.pop()
+    }
+
+    fn edited_files(&self, work_tree: &Path, path: &Path) -> io::Result<Vec<PathBuf>> {
+        Git::open(work_tree, Instant::now() + GIT_PATIENCE)?.edited_files(path)
+    }
+}

@@ -1,0 +1,122 @@
+//! Rules on programs and their arguments, on the text of a command, and on an agent's tools.
+
+use super::review::Review;
+use super::{expressions, matching};
+use crate::config::Sourced;
+use crate::effects::{Action, Invocation, Reach};
+use crate::rules::{Rule, RuleVerdict, builtin};
+use crate::syntax::pattern;
+use crate::text;
+
+impl<'a> Review<'a> {
+    pub(super) fn run(&mut self, invocation: &Invocation) {
+        let (config, before) = (self.policy.config, self.found.len());
+        let subject = || text::shell_quoted(&invocation.argv);
+        for rule in builtin::rules_for(&invocation.name) {
+            // Under `strict` a banned command is banned in every use.
+            let is_banned =
+                self.is_strict() && rule.args.is_empty() && rule.strict == Some(RuleVerdict::Deny);
+            if (!invocation.dry_run || is_banned)
+                && matching::applies(&rule, invocation, self.is_strict())
+            {
+                self.raise_built_in(&rule, rule.reason.clone().unwrap_or_default(), subject());
+            }
+        }
+        let excerpt = self.origin().excerpt;
+        for rule in self.configured_rules(false).filter(|rule| rule.value.file_match.is_none()) {
+            if !invocation.dry_run && self.matches_command(&rule.value, invocation, &excerpt) {
+                self.raise_configured(rule, subject());
+            }
+        }
+        if let Some(ban) =
+            config.banned.iter().find(|ban| matching::is_named(&ban.value, invocation))
+        {
+            self.raise_setting(
+                "banned.configured",
+                ban,
+                format!("runs {}, which is banned", ban.value),
+                subject(),
+            );
+        }
+        if let Some(setting) = config.default_deny.as_ref().filter(|_| !invocation.builtin) {
+            let reason = format!("runs {}, which no rule allows", invocation.name);
+            self.raise_setting("program.not-allowed", setting, reason, subject());
+        }
+        let is_open = self.found.len() == before
+            && self.reach() == Reach::Direct
+            && text::is_known(&invocation.name);
+        if invocation.unfamiliar && is_open && (self.is_strict() || config.llm.is_set()) {
+            let chosen = invocation.operands.first().filter(|_| invocation.has_subcommands);
+            let name = chosen.map_or(invocation.name.clone(), |first| {
+                format!("{} {}", invocation.name, first.text)
+            });
+            self.raise(
+                "program.unfamiliar",
+                format!("runs {name}, which is not known to be safe"),
+                subject(),
+            );
+        }
+    }
+
+    /// The rules with conditions that apply to this kind of request: those that allow, or the others.
+    pub(super) fn configured_rules(
+        &self,
+        allowing: bool,
+    ) -> impl Iterator<Item = &'a Sourced<Rule>> + use<'a> {
+        let (config, request) = (self.policy.config, self.request);
+        let tool = match &request.action {
+            Action::Tool(call) => call.name.as_str(),
+            _ => "Bash",
+        };
+        config.rules.iter().filter(move |rule| {
+            let Rule { tool: tools, file_match, .. } = &rule.value;
+            let is_named = tools
+                .iter()
+                .any(|glob| glob.eq_ignore_ascii_case(tool) || pattern::matches(glob, tool));
+            rule.value.has_conditions()
+                && (rule.value.verdict_under(config.profile) == RuleVerdict::Allow) == allowing
+                && (is_named || tools.is_empty() && (tool == "Bash" || file_match.is_some()))
+        })
+    }
+
+    /// Whether all that the rule says about a simple command holds for this one.
+    pub(super) fn matches_command(
+        &self,
+        rule: &Rule,
+        invocation: &Invocation,
+        excerpt: &str,
+    ) -> bool {
+        matching::applies(rule, invocation, self.is_strict())
+            && rule.pattern.as_ref().is_none_or(|expression| {
+                expressions::is_match(expression, excerpt)
+                    || expressions::is_match(expression, &invocation.argv.join(" "))
+            })
+    }
+
+    /// Whether all that the rule says about a tool's call holds for this request.
+    pub(super) fn matches_tool_call(&self, rule: &Rule) -> bool {
+        let Action::Tool(call) = &self.request.action else { return false };
+        let is_in_arguments = |expression: &String| {
+            call.arguments.iter().any(|text| expressions::is_match(expression, text))
+        };
+        rule.command.is_empty()
+            && rule.statement.is_none()
+            && rule.pattern.as_ref().is_none_or(is_in_arguments)
+    }
+
+    /// A tool's call has no commands, and a pattern may span several, as `curl .*\| *sh` does.
+    pub(super) fn rules_on_request(&mut self, text: &str) {
+        for rule in self.configured_rules(false).filter(|rule| rule.value.file_match.is_none()) {
+            let is_found = self.found.iter().any(|found| found.finding.rule == rule.value.id);
+            let spans_commands = || {
+                let expression =
+                    rule.value.pattern.as_ref().filter(|_| rule.value.command.is_empty());
+                !matches!(self.request.action, Action::Tool(_))
+                    && expression.is_some_and(|expression| expressions::is_match(expression, text))
+            };
+            if self.matches_tool_call(&rule.value) || !is_found && spans_commands() {
+                self.raise_configured(rule, text.to_owned());
+            }
+        }
+    }
+}

@@ -1,0 +1,149 @@
+//! Files that steer the guard, git or an agent, and so may not be changed unseen.
+
+use std::env;
+use std::path::{Path, PathBuf};
+
+use super::paths::{Zone, is_whole, shown, subject};
+use super::review::Review;
+use crate::config::{PLUGIN_FOLDERS, PROJECT_FILE};
+use crate::effects::{Extent, Target};
+use crate::host::places::SYSTEM_CONFIG_FOLDER;
+use crate::text;
+
+/// In any folder, with what lies below them.
+const PROTECTED: [(&str, &str); 3] = [
+    (
+        ".git/config .git/config.worktree .git/hooks .git/info/attributes .husky .githooks",
+        "decides what git runs",
+    ),
+    (
+        ".git/objects .git/refs .git/logs .git/HEAD .git/index .git/packed-refs .git/modules .git/worktrees",
+        "is part of the repository's history",
+    ),
+    (
+        "agent.toml policy.toml credentials.toml .mcp.json .claude.json .aider.conf.yml opencode.json \
+         opencode.jsonc .claude/settings.json .claude/settings.local.json .claude/hooks .codex/config.toml \
+         .codex/hooks.json .codex/rules .gemini/settings.json .gemini/policies .cursor/hooks.json .cursor/mcp.json \
+         .cursor/cli.json .copilot/hooks .github/hooks .opencode/plugins .pi/extensions .pi/settings.json \
+         .pi/agent/extensions .pi/agent/settings.json .agents/plugins .openhands/hooks.json",
+        "holds an agent's settings",
+    ),
+];
+
+impl Review<'_> {
+    /// Returns whether the floor holds.
+    pub(super) fn change_own_files(
+        &mut self,
+        target: &Target,
+        verb: &str,
+        takes_all: bool,
+    ) -> bool {
+        let path = PathBuf::from(text::to_os(&subject(target)));
+        let is_touched = |own: &PathBuf| {
+            // Deleting the workspace is a question of its own, though its settings go with it.
+            let goes_along = takes_all
+                && own.starts_with(&target.path)
+                && self.policy.workspace.root_of(own).is_none();
+            path.starts_with(own)
+                || target.written.starts_with(own)
+                || goes_along && self.exists(own)
+        };
+        let is_log = || {
+            text::from_os(&path).starts_with(
+                &(text::from_os(self.policy.config.log.file(self.policy.places)) + "."),
+            )
+        };
+        let is_project_file = path.ends_with(PROJECT_FILE) && self.zone(&path) == Zone::Workspace;
+        let is_own = is_project_file || self.own_files().iter().any(is_touched) || is_log();
+        if is_own {
+            self.raise(
+                "floor.guard-files",
+                format!("{verb} {}, where the guard keeps its own files", shown(target)),
+                subject(target),
+            );
+        }
+        is_own
+    }
+
+    fn own_files(&self) -> &[PathBuf] {
+        self.zones.own_files.get_or_init(|| {
+            let (places, config) = (self.policy.places, self.policy.config);
+            let mut own = vec![
+                SYSTEM_CONFIG_FOLDER.into(),
+                places.config.clone(),
+                places.state.clone(),
+                places.data.clone(),
+            ];
+            own.extend(config.files.iter().cloned());
+            own.extend(config.approval.program(places).filter(|program| program.has_root()));
+            own.extend(
+                Some(config.log.file(places))
+                    .filter(|log| !log.starts_with("/dev") && !log.starts_with(&places.state)),
+            );
+            // Dotfiles are often links into a repository.
+            let resolved: Vec<_> = own.iter().filter_map(|path| path.canonicalize().ok()).collect();
+            own.extend(resolved.into_iter().chain(env::current_exe()));
+            for base in self.policy.workspace.root.iter().chain([&places.home]) {
+                own.extend(PLUGIN_FOLDERS.map(|folder| base.join(folder)));
+            }
+            own
+        })
+    }
+
+    /// Secrets and protected files. `only_creates` is true if what is there already is unharmed.
+    pub(super) fn change_guarded(&mut self, target: &Target, verb: &str, only_creates: bool) {
+        let path = PathBuf::from(text::to_os(&subject(target)));
+        let touches = |glob: &str| {
+            self.covers(glob, &path)
+                || self.covers(glob, &target.written)
+                || is_whole(target) && self.lies_within(glob, &target.path)
+        };
+        if let Some(glob) =
+            self.policy.config.paths.protect.iter().find(|glob| touches(&glob.value))
+        {
+            let reason = format!("{verb} {}, and {} is protected", shown(target), glob.value);
+            return self.raise_setting("path.protected", glob, reason, subject(target));
+        }
+        let zone = self.zone(&target.path);
+        if target.made_here && zone == Zone::Scratch {
+            return;
+        }
+        let why = [&path, &target.written].into_iter().find_map(|path| {
+            self.protection(path, target.extent != Extent::Itself && !only_creates)
+        });
+        match why.filter(|_| zone != Zone::Scratch) {
+            Some(why) => self.raise(
+                "path.protected",
+                format!("{verb} {}, which {why}", shown(target)),
+                subject(target),
+            ),
+            None if !only_creates && !target.made_here => self.change_secret(target, verb),
+            None => {}
+        }
+    }
+
+    fn protection(&self, path: &Path, goes_below: bool) -> Option<&'static str> {
+        // The workspace itself may lie anywhere, even in one of these.
+        let root =
+            self.policy.workspace.root_of(path).and_then(|root| path.strip_prefix(root).ok());
+        let inside = format!("/{}/", text::from_os(root.unwrap_or(path)));
+        if inside.ends_with(".lock/") || inside.contains("/node_modules/") {
+            return None;
+        }
+        let is_protected = |name: &str| {
+            let holds_it = |(folder, rest): (&str, &str)| {
+                goes_below
+                    && folder != ".git"
+                    && path.ends_with(folder)
+                    && self.exists(&path.join(rest))
+            };
+            inside.match_indices(name).any(|(at, _)| {
+                inside[..at].ends_with('/') && inside[at + name.len()..].starts_with('/')
+            }) || name.split_once('/').is_some_and(holds_it)
+        };
+        PROTECTED
+            .iter()
+            .find(|(names, _)| names.split_whitespace().any(is_protected))
+            .map(|(_, why)| *why)
+    }
+}

@@ -1,0 +1,93 @@
+//! Deletes in the workspace that lose what git cannot bring back.
+
+use std::collections::BTreeMap;
+use std::path::{Path, PathBuf};
+
+use super::paths::{is_whole, subject};
+use super::review::Review;
+use crate::effects::{Deleting, Extent, Setting, Target};
+use crate::host::machine::Entry;
+use crate::host::workspace::work_tree_of;
+use crate::syntax::pattern;
+use crate::text;
+
+/// Asking git about one folder is cheapest. After this many, it is asked about the whole tree.
+const MOST_QUESTIONS: usize = 2;
+
+/// The edited files below each path that git was asked about. `None` if it gave no answer.
+#[derive(Default)]
+pub(super) struct Edits(BTreeMap<PathBuf, Option<Vec<PathBuf>>>);
+
+impl Review<'_> {
+    /// `what` is the start of the reason, as in "deletes src".
+    pub(super) fn loss(&mut self, target: &Target, deleting: Deleting, what: &str) {
+        let is_root = self.policy.workspace.root_of(&target.path) == Some(&target.path);
+        let name = match &target.extent {
+            Extent::Some(name) => name.as_deref(),
+            _ => None,
+        };
+        if target.path.ends_with(".git") && name.is_none() || name == Some(".git") {
+            return self.raise(
+                "path.workspace",
+                format!("{what}, the repository's history"),
+                subject(target),
+            );
+        }
+        if is_root && name.is_none() {
+            let extent = if is_whole(target) { "which is" } else { "which may be" };
+            return self.raise(
+                "path.workspace",
+                format!("{what}, {extent} the whole workspace"),
+                subject(target),
+            );
+        }
+        let is_folder =
+            || self.policy.machine.entry(&text::from_os(&target.path)) == Some(Entry::Folder);
+        if deleting == Deleting::Move
+            || target.extent == Extent::Itself
+            || self.request.setting != Setting::Here
+            || !is_folder()
+        {
+            return;
+        }
+        let Some(edited) = self.edited_files(&target.path) else {
+            return self.raise(
+                "path.uncommitted",
+                format!("{what}, and git cannot say what is unsaved there"),
+                subject(target),
+            );
+        };
+        let is_named = |file: &&Path| {
+            name.is_none_or(|glob| {
+                file.iter().any(|part| pattern::matches(glob, &text::from_os(part)))
+            })
+        };
+        let lost: Vec<_> = edited
+            .iter()
+            .filter_map(|file| file.strip_prefix(&target.path).ok())
+            .filter(is_named)
+            .collect();
+        if let Some(first) = lost.first() {
+            let more = if lost.len() > 1 {
+                format!(" and {} more", lost.len() - 1)
+            } else {
+                String::new()
+            };
+            let reason =
+                format!("{what}, with uncommitted edits to {}{more}", text::from_os(first));
+            self.raise("path.uncommitted", reason, subject(target));
+        }
+    }
+
+    /// They may lie outside the folder, too.
+    fn edited_files(&mut self, folder: &Path) -> Option<Vec<PathBuf>> {
+        let Some(work_tree) = work_tree_of(folder) else { return Some(Vec::new()) };
+        let asked = if self.edits.0.len() < MOST_QUESTIONS || self.edits.0.contains_key(folder) {
+            folder
+        } else {
+            work_tree
+        };
+        let ask = || self.policy.machine.edited_files(work_tree, asked).ok();
+        self.edits.0.entry(asked.to_owned()).or_insert_with(ask).clone()
+    }
+}

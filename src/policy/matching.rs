@@ -1,0 +1,108 @@
+//! Whether a rule's conditions hold for one use of a program.
+
+use super::expressions;
+use crate::effects::{GivenOption, Invocation, Operand};
+use crate::rules::{Matcher, Rule, builtin};
+use crate::syntax::pattern;
+
+/// Each of these may or may not be an option's value, so both readings are tried, for this many.
+const MOST_DOUBTFUL: usize = 8;
+
+pub fn applies(rule: &Rule, invocation: &Invocation, strict: bool) -> bool {
+    if !is_program(&rule.command, &invocation.name) {
+        return false;
+    }
+    let holds_for = |statement: Option<&str>| {
+        let holds = |matcher: &Matcher| holds(matcher, invocation, statement);
+        rule.statement.as_ref().is_none_or(|expression| is_statement(expression, statement))
+            && (rule.any.is_empty() || rule.any.iter().any(holds))
+            && !rule.unless.iter().any(holds)
+            && (strict || !rule.harmless.iter().any(holds))
+    };
+    (rule.flags.is_empty() || has_flag(&rule.flags, &invocation.options))
+        && has_operands(&rule.args, &invocation.operands, &|rest| {
+            rule.operands.is_empty() || any_is(&rule.operands, rest)
+        })
+        && (holds_for(None) && invocation.statements.is_empty()
+            || invocation.statements.iter().any(|statement| holds_for(Some(statement))))
+}
+
+/// Whether `words`, such as `terraform` or `git push`, start the command.
+pub fn is_named(words: &str, invocation: &Invocation) -> bool {
+    let words: Vec<_> = words.split_whitespace().map(str::to_owned).collect();
+    let Some((program, rest)) = words.split_first() else { return false };
+    let (flags, args): (Vec<_>, Vec<_>) =
+        rest.iter().cloned().partition(|word| word.starts_with('-'));
+    is_program(std::slice::from_ref(program), &invocation.name)
+        && flags.chunks(1).all(|flag| has_flag(flag, &invocation.options))
+        && has_operands(&args, &invocation.operands, &|_| true)
+}
+
+fn holds(matcher: &Matcher, invocation: &Invocation, statement: Option<&str>) -> bool {
+    let fits = |rest: &[Operand]| {
+        (matcher.operands.is_empty() || any_is(&matcher.operands, rest))
+            && matcher.max_operands.is_none_or(|most| rest.len() <= most)
+    };
+    is_program(&matcher.command, &invocation.name)
+        && (matcher.flags.is_empty() || has_flag(&matcher.flags, &invocation.options))
+        && !has_flag(&matcher.without_flags, &invocation.options)
+        && has_operands(&matcher.args, &invocation.operands, &fits)
+        && matcher.statement.as_ref().is_none_or(|expression| is_statement(expression, statement))
+}
+
+fn is_program(globs: &[String], name: &str) -> bool {
+    let is_one = |name: &str| {
+        globs.iter().any(|glob| pattern::matches(glob.rsplit('/').next().unwrap_or(glob), name))
+    };
+    let has_suffix = name.contains(['.', '@']) || name.ends_with(|c: char| c.is_ascii_digit());
+    globs.is_empty()
+        || is_one(name)
+        || has_suffix && builtin::spellings(name).any(|spelling| is_one(&spelling))
+}
+
+fn is_statement(expression: &str, statement: Option<&str>) -> bool {
+    statement
+        .is_some_and(|statement| expressions::is_match(&format!("(?i){expression}"), statement))
+}
+
+fn is_like(globs: &str, text: &str) -> bool {
+    globs.split('|').any(|glob| pattern::matches(glob, text))
+}
+
+fn any_is(globs: &[String], operands: &[Operand]) -> bool {
+    operands.iter().any(|operand| globs.iter().any(|glob| is_like(glob, &operand.text)))
+}
+
+fn has_flag(flags: &[String], options: &[GivenOption]) -> bool {
+    flags.iter().any(|flag| {
+        let (name, value) =
+            flag.split_once('=').map_or((flag.as_str(), None), |(name, value)| (name, Some(value)));
+        options.iter().any(|option| {
+            option.spellings.split(' ').any(|spelling| {
+                spelling == name || name.contains('*') && pattern::matches(name, spelling)
+            }) && value
+                .is_none_or(|glob| option.value.as_ref().is_some_and(|given| is_like(glob, given)))
+        })
+    })
+}
+
+/// Whether the operands start with `args`, and what follows them `fits`.
+fn has_operands(args: &[String], operands: &[Operand], fits: &dyn Fn(&[Operand]) -> bool) -> bool {
+    starts_with(args, operands, fits, MOST_DOUBTFUL)
+}
+
+fn starts_with(
+    args: &[String],
+    operands: &[Operand],
+    fits: &dyn Fn(&[Operand]) -> bool,
+    doubts: usize,
+) -> bool {
+    let Some((wanted, later)) = args.split_first() else { return fits(operands) };
+    if wanted == "**" {
+        return (0..=operands.len().min(64))
+            .any(|skipped| starts_with(later, &operands[skipped..], fits, doubts));
+    }
+    let Some((first, rest)) = operands.split_first() else { return false };
+    is_like(wanted, &first.text) && starts_with(later, rest, fits, doubts)
+        || first.may_be_value && doubts > 0 && starts_with(args, rest, fits, doubts - 1)
+}

@@ -1,0 +1,311 @@
+//! Goes through the effects of one request.
+
+use std::cmp::Reverse;
+use std::collections::BTreeSet;
+use std::time::Instant;
+
+use super::losses::Edits;
+use super::paths::Zones;
+use super::{Decision, Finding, Verdict};
+use crate::config::{Config, Layer, Sourced};
+use crate::effects::{Analysis, CodeSource, EffectKind, Origin, Reach, Request, Unknown, network};
+use crate::host::machine::Machine;
+use crate::host::places::Places;
+use crate::host::workspace::Workspace;
+use crate::limits::{self, Limit};
+use crate::rules::{Profile, Rule, RuleVerdict, builtin};
+use crate::syntax::pattern;
+
+#[derive(Clone, Copy)]
+pub struct Policy<'a> {
+    pub config: &'a Config,
+    pub places: &'a Places,
+    pub workspace: &'a Workspace,
+    pub machine: &'a dyn Machine,
+}
+
+pub(super) struct Review<'a> {
+    pub policy: Policy<'a>,
+    pub request: &'a Request,
+    pub analysis: &'a Analysis,
+    /// The effect that is being looked at.
+    pub effect: Option<usize>,
+    pub found: Vec<Found>,
+    pub zones: Zones,
+    pub edits: Edits,
+}
+
+pub(super) struct Found {
+    pub finding: Finding,
+    pub hold: Hold,
+}
+
+/// Which `allow` rules can lift a finding.
+#[derive(Clone, Copy, Eq, PartialEq)]
+pub(super) enum Hold {
+    Any,
+    SystemOnly,
+    None,
+}
+
+impl Policy<'_> {
+    pub fn decide(self, request: &Request, analysis: Analysis, deadline: Instant) -> Decision {
+        let text = request.text();
+        let mut review = Review {
+            policy: self,
+            request,
+            analysis: &analysis,
+            effect: None,
+            found: Vec::new(),
+            zones: Zones::default(),
+            edits: Edits::default(),
+        };
+        for position in 0..analysis.effects.len() {
+            review.effect = Some(position);
+            let is_late = position % 64 == 63 && Instant::now() > deadline;
+            if is_late || review.found.len() >= limits::FINDINGS {
+                review.effect = None;
+                review.limit(if is_late { Limit::Time } else { Limit::Findings }.description());
+                break;
+            }
+            review.look_at(&analysis.effects[position].kind);
+        }
+        review.effect = None;
+        review.rules_on_request(&text);
+        let (mut findings, lifted) = review.lift();
+        findings.sort_by_key(|finding| (Reverse(finding.verdict), !finding.is_floor()));
+        let mut seen = BTreeSet::new();
+        findings.retain(|finding| {
+            let place = finding
+                .origin
+                .file
+                .as_ref()
+                .map_or(finding.origin.span.start, |spot| spot.span.start);
+            seen.insert((finding.rule.clone(), finding.subject.clone(), place))
+        });
+        Decision { text, unwrapped: None, cwd: request.cwd.clone(), analysis, findings, lifted }
+    }
+}
+
+impl<'a> Review<'a> {
+    pub fn is_strict(&self) -> bool {
+        self.policy.config.profile == Profile::Strict
+    }
+
+    pub fn origin(&self) -> Origin {
+        let whole = || Origin {
+            span: 0..self.request.text().len(),
+            reach: self.request.reach,
+            ..Origin::default()
+        };
+        self.effect.map_or_else(whole, |effect| self.analysis.effects[effect].origin.clone())
+    }
+
+    pub fn reach(&self) -> Reach {
+        self.effect.map_or(self.request.reach, |effect| self.analysis.effects[effect].origin.reach)
+    }
+
+    fn look_at(&mut self, kind: &EffectKind) {
+        let excerpt = |review: &Self| review.origin().excerpt.to_string();
+        match kind {
+            EffectKind::Run(invocation) => self.run(invocation),
+            EffectKind::Read(target, reading) => self.read(target, *reading),
+            EffectKind::Write(target, writing) => self.write(target, *writing),
+            EffectKind::Delete(target, deleting) => self.delete(target, *deleting),
+            EffectKind::Discard(target, _) => {
+                self.configured_paths(target, "discards changes in", true)
+            }
+            EffectKind::Connect(host) => self.connect(host.as_deref()),
+            EffectKind::RunCode(source) => {
+                let (id, reason) = match source {
+                    CodeSource::Download => {
+                        ("code.download", "runs code that comes from the network")
+                    }
+                    CodeSource::Decoded => {
+                        ("code.decoded", "runs code that is decoded first, and cannot be read")
+                    }
+                    CodeSource::Socket => {
+                        ("code.socket", "gives a shell to the other end of a connection")
+                    }
+                };
+                // The same `sh` at the end of another pipe is another matter.
+                self.raise(id, reason.into(), self.request.text());
+            }
+            EffectKind::SetVariable(name) => {
+                self.raise(
+                    "guard.variable",
+                    format!("changes {name}, which steers the guard"),
+                    excerpt(self),
+                );
+            }
+            EffectKind::ForkBomb => {
+                self.raise(
+                    "floor.fork-bomb",
+                    "starts copies of itself without end".into(),
+                    excerpt(self),
+                );
+            }
+            EffectKind::Unknown(Unknown::Limit(limit)) => self.limit(limit),
+            EffectKind::Unknown(_) if self.reach() != Reach::Direct => {}
+            EffectKind::Unknown(unknown) => {
+                let (id, reason) = match unknown {
+                    Unknown::Syntax(why) => ("unknown.syntax", format!("cannot be parsed: {why}")),
+                    Unknown::Program => {
+                        ("unknown.program", "runs a command that is not known beforehand".into())
+                    }
+                    Unknown::Delete => {
+                        ("unknown.delete", "deletes a path that is not known beforehand".into())
+                    }
+                    Unknown::Write => {
+                        ("unknown.write", "overwrites a path that is not known beforehand".into())
+                    }
+                    _ => ("unknown.code", "runs code that is not known beforehand".into()),
+                };
+                let subject =
+                    if id == "unknown.syntax" { self.request.text() } else { excerpt(self) };
+                self.raise(id, reason, subject);
+            }
+        }
+    }
+
+    fn limit(&mut self, limit: &str) {
+        self.raise("unknown.limit", format!("passes the guard's limit of {limit}"), limit.into());
+    }
+
+    fn connect(&mut self, host: Option<&str>) {
+        let config = self.policy.config;
+        let Some(host) = host else {
+            let reason = "connects to a host that is not known beforehand";
+            return self.raise("network.connect", reason.into(), self.origin().excerpt.to_string());
+        };
+        let is_named =
+            |domain: &&Sourced<String>| pattern::matches(&domain.value.to_lowercase(), host);
+        let allowed = config.allow_domains.iter().find(is_named);
+        if let Some(setting) = config.deny_private.as_ref().filter(|_| network::is_private(host)) {
+            // Only a name that is spelled out, by a layer that may say so, is an exception.
+            let is_exception = |domain: &Sourced<String>| {
+                domain.value == host
+                    && (setting.layer != Layer::System || domain.layer == Layer::System)
+            };
+            if !config.allow_domains.iter().any(is_exception) {
+                let reason = format!("connects to {host}, which is a private address");
+                return self.raise_setting("network.private", setting, reason, host.into());
+            }
+        }
+        let is_cut_off = config.fence.cuts_network(config.sandbox);
+        if allowed.is_none() && (is_cut_off || !network::is_loopback(host)) {
+            self.raise("network.connect", format!("connects to {host}"), host.into());
+        }
+    }
+
+    /// A finding of the built-in rule with this id.
+    pub fn raise(&mut self, id: &str, reason: String, subject: String) {
+        let rule = builtin::rule(id).unwrap_or_else(|| panic!("there is no built-in rule {id}"));
+        self.raise_built_in(&rule, reason, subject);
+    }
+
+    /// As `raise`, for what a setting asked for.
+    pub fn raise_setting<T>(
+        &mut self,
+        id: &str,
+        setting: &Sourced<T>,
+        reason: String,
+        subject: String,
+    ) {
+        let rule = builtin::rule(id).unwrap_or_else(|| panic!("there is no built-in rule {id}"));
+        let retuned = self
+            .retuned(id)
+            .filter(|rule| setting.layer != Layer::System || rule.layer == Layer::System);
+        let verdict = retuned
+            .map_or(&*rule, |retuned| &retuned.value)
+            .verdict_under(self.policy.config.profile);
+        let hold = match (setting.layer, verdict) {
+            (Layer::System, RuleVerdict::Deny) if id == "program.not-allowed" => Hold::SystemOnly,
+            (Layer::System, RuleVerdict::Deny) => Hold::None,
+            _ => Hold::Any,
+        };
+        self.add(&rule, verdict, Some(&setting.with(())), hold, (reason, subject));
+    }
+
+    pub fn raise_built_in(&mut self, rule: &Rule, reason: String, subject: String) {
+        let config = self.policy.config;
+        if self.request.setting == crate::effects::Setting::Image && rule.normal_in_image {
+            return;
+        }
+        let is_floor = rule.id.starts_with("floor.");
+        let retuned = self.retuned(&rule.id).filter(|_| !is_floor);
+        let mut verdict =
+            retuned.map_or(rule, |retuned| &retuned.value).verdict_under(config.profile);
+        let by_system = retuned.is_some_and(|retuned| retuned.layer == Layer::System);
+        let is_system_ban = config
+            .system_profile
+            .is_some_and(|profile| rule.verdict_under(profile) == RuleVerdict::Deny);
+        if is_system_ban && !by_system {
+            verdict = RuleVerdict::Deny;
+        }
+        let hold = match verdict {
+            _ if is_floor || matches!(&*rule.id, "unknown.limit" | "unknown.syntax") => Hold::None,
+            RuleVerdict::Deny if by_system => Hold::None,
+            RuleVerdict::Deny if is_system_ban => Hold::SystemOnly,
+            _ => Hold::Any,
+        };
+        let source =
+            retuned.filter(|_| by_system || !is_system_ban).map(|retuned| retuned.with(()));
+        let reason = retuned.and_then(|retuned| retuned.value.reason.clone()).unwrap_or(reason);
+        self.add(rule, verdict, source.as_ref(), hold, (reason, subject));
+        if let Some((instead, last)) =
+            retuned.and_then(|retuned| retuned.value.instead.clone()).zip(self.found.last_mut())
+            && last.finding.rule == rule.id
+        {
+            last.finding.instead = Some(instead);
+        }
+    }
+
+    /// A finding of a rule from the configuration.
+    pub fn raise_configured(&mut self, rule: &Sourced<Rule>, subject: String) {
+        let verdict = rule.value.verdict_under(self.policy.config.profile);
+        let hold = if rule.layer == Layer::System && verdict == RuleVerdict::Deny {
+            Hold::None
+        } else {
+            Hold::Any
+        };
+        let reason = rule
+            .value
+            .reason
+            .clone()
+            .unwrap_or_else(|| format!("matches the rule {}", rule.value.id));
+        self.add(&rule.value, verdict, Some(&rule.with(())), hold, (reason, subject));
+    }
+
+    fn retuned(&self, id: &str) -> Option<&'a Sourced<Rule>> {
+        self.policy
+            .config
+            .rules
+            .iter()
+            .rfind(|rule| rule.value.id == id && !rule.value.has_conditions())
+    }
+
+    fn add(
+        &mut self,
+        rule: &Rule,
+        verdict: RuleVerdict,
+        source: Option<&Sourced<()>>,
+        hold: Hold,
+        texts: (String, String),
+    ) {
+        let finding = Finding {
+            verdict: if verdict == RuleVerdict::Deny { Verdict::Deny } else { Verdict::Ask },
+            instead: rule.instead.clone(),
+            origin: self.origin(),
+            effect: self.effect,
+            source: source.map(|source| source.file.to_path_buf()),
+            for_model: verdict == RuleVerdict::Llm,
+            ..Finding::ask(&rule.id, texts.0, texts.1)
+        };
+        let counts =
+            self.reach() != Reach::StartUp || finding.is_floor() || rule.id == "unknown.limit";
+        if verdict != RuleVerdict::Allow && counts {
+            self.found.push(Found { finding, hold });
+        }
+    }
+}
