@@ -246,10 +246,18 @@ impl Review<'_> {
         let writes = self.zones.writes.get_or_init(|| {
             let written = |(position, effect): (usize, &crate::effects::Effect)| match &effect.kind
             {
-                EffectKind::Write(target, _) => Some((target.path.clone(), position)),
-                _ => None,
+                EffectKind::Write(target, _) => vec![(target.path.clone(), position)],
+                // An unknown program that is given the path is taken to put its output there.
+                EffectKind::Run(run) if run.unfamiliar => {
+                    let values = run.argv.iter().filter_map(|argument| argument.rsplit('=').next());
+                    values
+                        .filter(|value| value.starts_with('/'))
+                        .map(|path| (text::to_path(path), position))
+                        .collect()
+                }
+                _ => Vec::new(),
             };
-            self.analysis.effects.iter().enumerate().filter_map(written).collect()
+            self.analysis.effects.iter().enumerate().flat_map(written).collect()
         });
         let mut below = writes
             .range((target.path.clone(), 0)..)

@@ -350,6 +350,8 @@ impl Walker<'_> {
             let whole_tree = recursive && matches!(role, Role::Permissions | Role::Wipe);
             let channel = self.write(state, path, writing, whole_tree);
             match (role, &channel) {
+                // What comes out of a new pipe or device is anyone's guess.
+                (Role::Create, _) if used.name != "touch" => self.put(state, &channel, output),
                 (Role::Write | Role::Append, _) => self.put(state, &channel, output),
                 // An edited script is still mostly what it was.
                 (Role::Edit, _) => self.put(

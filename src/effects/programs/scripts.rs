@@ -46,7 +46,10 @@ impl Walker<'_> {
             .map(|file| self.machine.read(file, FIRST_LINE_BYTES));
         let start = on_disk.map_or(content.text, Option::unwrap_or_default);
         let first_line = start.lines().next().unwrap_or_default();
-        if start.is_empty() || first_line.contains('\0') || start.starts_with("\x7fELF") {
+        // What a program wrote is most likely a compiled one, unless its name says otherwise.
+        let is_built = start == UNKNOWN.to_string() && !resolved.ends_with("sh");
+        if start.is_empty() || is_built || first_line.contains('\0') || start.starts_with("\x7fELF")
+        {
             return false;
         }
         let words = first_line.strip_prefix("#!").unwrap_or("sh").split_whitespace();
