@@ -6,10 +6,10 @@ use std::fs::File;
 use std::io::{self, ErrorKind, Read, Write};
 use std::path::PathBuf;
 
-use crate::text;
+use crate::{limits, text};
 
 /// Past the engine's limit, so that a longer script is refused as such rather than cut short.
-pub const MOST_BYTES_READ: usize = 5 << 20;
+pub const MOST_BYTES_READ: usize = limits::SCRIPT_BYTES + 1;
 
 pub enum ScriptFile {
     Text(String),

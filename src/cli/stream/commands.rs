@@ -63,23 +63,13 @@ impl Commands {
 fn end_of_command(bytes: &[u8], known: usize) -> Option<usize> {
     let line_ends = |from| memchr::memchr_iter(b'\n', &bytes[from..]).map(move |at| from + at + 1);
     let whole_lines = as_the_shell_reads(&bytes[..line_ends(known).next_back()?]);
-    let lines = whole_lines[..first_complete(&whole_lines)?].split_inclusive('\n').count();
+    let lines = whole_lines[..syntax::first_complete(&whole_lines)?].split_inclusive('\n').count();
     line_ends(0).skip(lines.saturating_sub(1)).find(|&end| end > known)
 }
 
-/// The last line of a script needs no newline.
+/// The last line of a script needs no newline, and a backslash there continues it with nothing.
 fn last_command(text: String) -> Command {
-    let ended = format!("{text}\n");
-    if first_complete(&ended) == Some(ended.len()) && !text.ends_with('\\') {
-        return Command { text: ended, complete: true };
-    }
-    Command { text, complete: false }
-}
-
-fn first_complete(text: &str) -> Option<usize> {
-    let language = tree_sitter_bash::LANGUAGE.into();
-    text.match_indices('\n').map(|(at, _)| at + 1).find(|&end| {
-        let tree = syntax::grammar::parse(&language, &text[..end]);
-        !text[..end].ends_with("\\\n") && tree.is_some_and(|tree| !tree.root_node().has_error())
-    })
+    let mut ended = ["\n", "\n\n"].into_iter().map(|end| format!("{text}{end}"));
+    let complete = ended.find(|ended| syntax::first_complete(ended) == Some(ended.len()));
+    Command { complete: complete.is_some(), text: complete.unwrap_or(text) }
 }

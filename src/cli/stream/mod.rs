@@ -19,7 +19,7 @@ use anyhow::{Context, Result};
 use super::run::admit;
 use super::shell_line::ShellLine;
 use super::{REFUSED, current_folder};
-use crate::effects::{Reach, Request};
+use crate::effects::{Reach, Request, Session};
 use crate::host::process::{self, Exec};
 use crate::judge::Judge;
 use crate::launch::{fence, redacted};
@@ -36,7 +36,8 @@ pub fn run(
     source: Option<File>,
     reach: Reach,
 ) -> Result<i32> {
-    let mut script = Script { judge, line, reach, start: current_folder()? };
+    let mut script =
+        Script { judge, line, reach, start: current_folder()?, session: Session::default() };
     // Starting the shell is a command of its own: it runs start-up files, and it carries the run.
     let started = Instant::now();
     let mut start_up = script.judge(String::new());
@@ -68,6 +69,7 @@ struct Script<'a> {
     line: &'a ShellLine,
     reach: Reach,
     start: PathBuf,
+    session: Session,
 }
 
 impl Script<'_> {
@@ -98,6 +100,6 @@ impl Script<'_> {
 
     fn judge(&mut self, text: String) -> Decision {
         let request = Request::new(self.line.action(text), self.start.clone());
-        self.judge.judge(&Request { reach: self.reach, ..request })
+        self.judge.judge_next(&mut self.session, &Request { reach: self.reach, ..request })
     }
 }
