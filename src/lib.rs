@@ -5,6 +5,8 @@ mod agents;
 mod cli;
 mod config;
 mod effects;
+#[cfg(fuzzing)]
+pub mod fuzzing;
 mod gate;
 mod host;
 mod judge;

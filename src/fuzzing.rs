@@ -1,0 +1,55 @@
+//! What the targets in `fuzz/` call. Nothing here runs its input.
+
+use std::path::PathBuf;
+use std::{env, fs};
+
+use clap::ValueEnum;
+
+use crate::agents::hook::{self, Answer, Protocol};
+use crate::config::Overrides;
+use crate::effects::{Action, Request, ShellScript};
+use crate::judge::Judge;
+use crate::limits::Limit;
+use crate::policy::Report;
+use crate::{syntax, text};
+
+pub fn syntax(input: &[u8]) {
+    let script = text::decode(input);
+    assert_eq!(text::encode(&script), input);
+    if let Some(fault) = syntax::parse(&script, Limit::deadline()).fault {
+        assert!(script.is_char_boundary(fault.at));
+    }
+    // How much of a stream has arrived must not change where its first command ends.
+    if let Some(end) = syntax::first_complete(&script) {
+        assert_eq!(syntax::first_complete(&script[..end]), Some(end));
+    }
+}
+
+pub fn effects(input: &[u8]) {
+    judge(Action::Script(ShellScript { text: text::decode(input), ..ShellScript::default() }));
+}
+
+pub fn hook(input: &[u8]) {
+    for &protocol in Protocol::value_variants() {
+        if let Ok(call) = hook::parse(protocol, input) {
+            let report = judge(call.tool.action());
+            let answer = Answer { verdict: report.verdict, report, ..Answer::no_objection(vec![]) };
+            answer.reply(&call);
+        }
+    }
+}
+
+fn judge(action: Action) -> Report {
+    thread_local! {
+        static PROJECT: (PathBuf, Judge) = {
+            let folder = env::temp_dir().join("guard-exec-fuzz");
+            fs::create_dir_all(&folder).unwrap();
+            (folder.clone(), Judge::open(&Overrides::default(), &folder).unwrap())
+        };
+    }
+    let decision = PROJECT.with(|(cwd, judge)| judge.judge(&Request::new(action, cwd.clone())));
+    for effect in &decision.analysis.effects {
+        assert!(decision.text.get(effect.origin.span.clone()).is_some(), "{effect:?}");
+    }
+    Report::of(&decision)
+}
