@@ -1,4 +1,20 @@
 //! guard-exec works out what a shell command would do and judges that.
+//!
+//! ```
+//! use guard_exec::{Guard, Verdict};
+//!
+//! let guard = Guard::open(".")?;
+//! assert_eq!(guard.check("echo 'rm -rf /'").verdict, Verdict::Allow);
+//!
+//! let report = guard.check("tool=rm; $tool -rf /");
+//! assert_eq!(report.verdict, Verdict::Deny);
+//! assert_eq!(report.findings[0].rule, "floor.system");
+//! assert_eq!(guard.check_argv(["git", "reset", "--hard"]).verdict, Verdict::Ask);
+//! # Ok::<(), guard_exec::Error>(())
+//! ```
+//!
+//! The library only judges. Questions, the log, undo and the fence belong to the binary.
+#![warn(missing_docs)]
 #![allow(dead_code)]
 
 mod agents;
@@ -11,6 +27,7 @@ mod gate;
 mod host;
 mod judge;
 mod launch;
+mod library;
 mod limits;
 #[cfg(test)]
 mod oracle;
@@ -24,3 +41,5 @@ mod text;
 
 #[doc(hidden)]
 pub use cli::main;
+pub use library::{Error, Guard};
+pub use policy::{Report, ReportedFinding, Span, Verdict};
