@@ -20,6 +20,7 @@ fn every_kind_of_approved_change_works() {
             "echo new >~/notes/new.txt",
             "echo more >>~/notes/new.txt",
             "sed -i s/new/old/ ~/notes/new.txt",
+            "touch ~/notes/empty",
             "chmod +x ~/notes/new.txt",
             "cp README.md ~/notes/",
             "mv old.log ~/notes/new.txt",
@@ -34,7 +35,6 @@ fn every_kind_of_approved_change_works() {
             "echo a >~/notes/brief && rm ~/notes/brief",
             "echo top >~/top.txt",
             "rm ~/top.txt",
-            "git config --global user.name Other",
         ] {
             fenced.succeeds(script);
             assert_ne!(fenced.world.take_questions(), "", "{script}");

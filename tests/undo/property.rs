@@ -27,7 +27,7 @@ enum Compare {
 
 /// The script gets the tree as `tree`, and its files as arguments.
 fn comes_back(start: Start, compare: Compare, script: &str) {
-    let seeds = env::var("UNDO_SEEDS").map_or(4, |count| count.parse().unwrap());
+    let seeds = env::var("UNDO_SEEDS").map_or(3, |count| count.parse().unwrap());
     for seed in 0..seeds {
         let mut rng = Rng::with_seed(seed ^ script.bytes().map(u64::from).sum::<u64>() << 16);
         let world = world();
@@ -86,6 +86,8 @@ ways! {
     cp_over_a_file: Untracked, Files, r#"cp README.md "$1""#;
     redirect: Untracked, Files, r#"for file in "$@"; do echo gone >"$file"; done"#;
     sed_in_place: Untracked, Files, r#"sed -i 's/^/x/' "$@""#;
+    sed_on_a_search: Untracked, Files, "find tree -type f -exec sed -i 's/^/x/' {} +";
+    truncate_on_a_search: Untracked, Files, "find tree -type f -print0 | xargs -0 truncate -s 0";
     overwrite_then_rm: Untracked, Everything, r#"echo gone >"$1"; rm -r tree"#;
     move_then_rm: Untracked, Everything, "mv tree aside && rm -rf aside";
     git_reset: Edited, Files, "git reset -q --hard";

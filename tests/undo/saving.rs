@@ -5,9 +5,10 @@ use std::io::Write;
 use std::os::unix::fs::{MetadataExt, symlink};
 
 use fastrand::Rng;
+use serde_json::json;
 
 use crate::common::{World, read, stderr};
-use crate::{run, saves, tree, undo, world};
+use crate::{run, saves, succeeded, tree, undo, world};
 
 fn large_old_file(world: &World, name: &str) -> std::path::PathBuf {
     let file = world.write(name, vec![b'a'; 2_000_000]);
@@ -63,6 +64,46 @@ fn a_copy_into_a_folder_saves_only_what_it_overwrites() {
     assert!(restored.contains("Restored 1 file."), "{restored}");
     assert!(!read(world.state().join("undo/1/manifest.jsonl")).contains("main.rs"));
     assert_eq!(read(world.path("src/lib.rs")), "contents of src/lib.rs\n");
+}
+
+#[test]
+fn a_large_copy_over_a_folder_is_saved_whole() {
+    let world = world();
+    for index in 0..300 {
+        world.write(&format!("new/{index}"), "new");
+        world.write(&format!("old/{index}"), "old");
+    }
+    run(&world, "cp -r new/. old");
+    assert!(undo(&world, &["--yes"]).contains("Restored 300 files."));
+}
+
+#[test]
+fn a_fresh_name_does_not_save_the_files_that_look_like_it() {
+    let world = world();
+    world.write("logs/run-1.txt", "an earlier run");
+    run(&world, "echo a >logs/run-$(date +%s).txt; echo b >logs/run-$$.txt; rm logs/run-$$.txt");
+    assert!(saves(&world).is_empty());
+}
+
+#[test]
+fn a_hook_saves_before_the_agent_acts_or_asks() {
+    let world = World::new();
+    let readme = world.path("README.md");
+    let calls = [
+        ("Write", json!({"file_path": readme, "content": "new"})),
+        ("Bash", json!({"command": "rm old.log"})),
+        ("Bash", json!({"command": "git reset --hard"})),
+    ];
+    for (tool, input) in calls {
+        let call = json!({"hook_event_name": "PreToolUse", "session_id": "s", "cwd": world.project,
+            "permission_mode": "default", "tool_name": tool, "tool_input": input});
+        let call = fs::File::open(world.write("~/call.json", call.to_string())).unwrap();
+        succeeded(world.guard().args(["hook", "claude"]).stdin(call).output().unwrap());
+    }
+    assert_eq!(saves(&world), [3, 2, 1]);
+    fs::write(&readme, "new").unwrap();
+    undo(&world, &["--yes"]);
+    assert_eq!(read(readme), "contents of README.md\n");
 }
 
 #[test]

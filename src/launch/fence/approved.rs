@@ -74,10 +74,17 @@ pub fn needed_by(effect: &Effect, decision: &Decision) -> Vec<Opening> {
     let beside = |right| in_nearest_folder(path, right);
     let is_folder = path.symlink_metadata().ok().map(|found| found.is_dir());
     let is_in_place = |writing| {
-        let renames = |run: &Invocation| REPLACE_BY_RENAMING.contains(&run.name.as_str());
-        !matches!(writing, Writing::Edit | Writing::MakeFolder)
-            && *extent == Extent::Itself
-            && !programs(effect, &decision.analysis.effects).any(renames)
+        let runs = |names: &[&str]| {
+            programs(effect, &decision.analysis.effects)
+                .any(|run| names.contains(&run.name.as_str()))
+        };
+        let is_plain_file = match writing {
+            Writing::Edit | Writing::MakeFolder => false,
+            // What other programs create may be a folder, a link or a pipe.
+            Writing::Create => is_folder.is_some() || runs(&["touch"]),
+            Writing::Replace | Writing::Append | Writing::Permissions => true,
+        };
+        is_plain_file && *extent == Extent::Itself && !runs(&REPLACE_BY_RENAMING)
     };
     let openings = match (&effect.kind, is_folder) {
         (EffectKind::Write(_, Writing::MakeFolder), Some(_)) => [None, None],

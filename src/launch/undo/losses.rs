@@ -75,7 +75,12 @@ impl<'a> Harm<'a> {
                 target
             }
             EffectKind::Discard(target, _) => target,
-            kind => destroyed(kind)?,
+            EffectKind::Write(target, Writing::Create)
+                if target.extent == Extent::Some(None) && copied(effect, all).next().is_some() =>
+            {
+                target
+            }
+            kind => destroyed(kind).filter(|target| !has_fresh_name(kind, target, all))?,
         };
         Some(Self { target, effect, all, may_link: false })
     }
@@ -93,11 +98,9 @@ impl<'a> Harm<'a> {
         Ok(match self.effect.kind {
             EffectKind::Discard(_, kinds) => discarded(path, kinds, &loss, deadline)
                 .context("git could not list what the command would discard")?,
-            EffectKind::Write(_, Writing::Replace) if loss.deep && path.is_dir() => {
-                self.overwritten_in_folder(loss, deadline)?
-            }
-            // `sed -i` puts a file in the place of a link.
-            EffectKind::Write(_, Writing::Edit) if written != path && written.is_symlink() => {
+            EffectKind::Write(_, Writing::Create) => self.overwritten_by_copy(deadline)?,
+            // `sed -i` and `mv` put a file in the place of a link.
+            EffectKind::Write(..) if written != path && written.is_symlink() => {
                 let folder = written.parent().and_then(|folder| folder.canonicalize().ok());
                 let link = folder.zip(written.file_name()).map(|(folder, name)| folder.join(name));
                 link.map(Loss::tree).into_iter().chain([loss]).collect()
@@ -106,14 +109,12 @@ impl<'a> Harm<'a> {
         })
     }
 
-    /// A copy into a folder overwrites only the names that its source has. What an archive or a
-    /// generator will write there is not known.
-    fn overwritten_in_folder(&self, whole: Loss, deadline: Instant) -> Result<Vec<Loss>> {
+    /// A copy into a folder overwrites only the names that its source has.
+    fn overwritten_by_copy(&self, deadline: Instant) -> Result<Vec<Loss>> {
         let mut losses = Vec::new();
-        for other in same_command(self.effect, self.all) {
-            let EffectKind::Read(source, Reading::Copy) = &other.kind else { continue };
+        for source in copied(self.effect, self.all) {
             let place_of = |from: &Path| {
-                from.strip_prefix(&source.path).ok().map(|below| whole.root.join(below))
+                from.strip_prefix(&source.path).ok().map(|below| self.target.path.join(below))
             };
             let overwrites_nothing = |from: &Path, _| {
                 place_of(from).is_none_or(|place| place.symlink_metadata().is_err())
@@ -123,9 +124,6 @@ impl<'a> Harm<'a> {
                 losses.extend(place.map(|place| Loss { deep: false, ..Loss::tree(place) }));
                 Ok(())
             })?;
-        }
-        if whole.name.is_some() {
-            losses.push(whole);
         }
         Ok(losses)
     }
@@ -144,6 +142,21 @@ fn destroyed(kind: &EffectKind) -> Option<&Target> {
         | EffectKind::Write(target, Writing::Replace | Writing::Edit) => Some(target),
         _ => None,
     }
+}
+
+fn copied<'a>(effect: &Effect, all: &'a [Effect]) -> impl Iterator<Item = &'a Target> {
+    same_command(effect, all).filter_map(|other| match &other.kind {
+        EffectKind::Read(source, Reading::Copy) => Some(source),
+        _ => None,
+    })
+}
+
+/// `> run-$(date +%s).log` means one new file, not every earlier log. Names from a search do exist.
+fn has_fresh_name(kind: &EffectKind, target: &Target, all: &[Effect]) -> bool {
+    let searches = |effect: &Effect| matches!(&effect.kind, EffectKind::Run(run) if ["find", "xargs"].contains(&run.name.as_str()));
+    matches!(target.extent, Extent::Some(_))
+        && (target.made_here || matches!(kind, EffectKind::Write(_, Writing::Replace)))
+        && !all.iter().any(searches)
 }
 
 /// A moved file lives on, unless its new place is then destroyed, or undo will put back the file
