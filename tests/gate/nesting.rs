@@ -45,7 +45,8 @@ fn a_guard_that_replaces_the_command_or_has_no_variable_is_covered() {
 #[test]
 fn a_background_job_that_outlives_the_command_is_covered() {
     let world = World::new();
-    let steps = "{ while kill -0 $$ 2>/dev/null; do sleep 0.05; done; inner 'rm -r ~/notes'; } &";
+    // `cat` ends when the shell does.
+    let steps = "exec 3> >(cat; sleep 0.2; inner 'rm -r ~/notes')";
     assert_ran(&approved_with_steps(&world, DELETE_NOTES, steps));
 }
 

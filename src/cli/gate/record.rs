@@ -17,6 +17,7 @@ const LARGEST_AMOUNT: f64 = 1e12;
 
 #[derive(clap::Args)]
 #[command(group = clap::ArgGroup::new("report").required(true).multiple(true))]
+#[command(override_usage = "guard-exec record [--id ID | --run RUN] <OPTIONS>")]
 pub struct Report {
     /// The decision that this is about, as the log or the generic hook names it
     #[arg(long)]
