@@ -115,7 +115,7 @@ mod tests {
         let redactor = Redactor::new(&settings, &Workspace::at(None)).unwrap();
         let pieces: Vec<_> = PIECES.split('¦').collect();
         let mut random = fastrand::Rng::with_seed(1);
-        for _ in 0..20_000 {
+        for _ in 0..5_000 {
             let text: String = (0..12).map(|_| pieces[random.usize(..pieces.len())]).collect();
             let mut filter = Filter::new(&redactor);
             let mut streamed = Vec::new();

@@ -96,6 +96,13 @@ fn the_prompt_has_the_setting_and_the_redacted_command_as_data() {
 }
 
 #[test]
+fn the_values_of_variables_are_not_sent() {
+    let (world, server) = model_saying("ALLOW", "");
+    assert_eq!(opinion(&world, &[("PHRASE", "sesame")], "frobnicate $PHRASE").0, "allow");
+    assert!(!server.requests()[0].body.to_string().contains("sesame"));
+}
+
+#[test]
 fn a_command_too_long_to_show_whole_is_asked_about() {
     let (world, server) = model_saying("ALLOW", "");
     let (verdict, reason) = opinion(&world, &[], &format!("frobnicate {}", "a".repeat(20_000)));

@@ -5,11 +5,9 @@ use std::path::{Path, PathBuf};
 use std::time::Duration;
 
 use serde::{Deserialize, Serialize};
-use serde_json::json;
+use serde_json::{Value, json};
 
 use super::answer::Answer;
-use super::model::Model;
-use super::prompt::Prompt;
 use crate::host::state;
 
 const VERSION: u32 = 1;
@@ -31,9 +29,7 @@ pub struct Memory {
 }
 
 impl Memory {
-    pub fn new(state: &Path, run: &str, model: &Model, prompt: &Prompt) -> Self {
-        let question =
-            json!([model.endpoint.as_str(), model.name, prompt.instructions, prompt.data]);
+    pub fn new(state: &Path, run: &str, question: &Value) -> Self {
         let runs = state.join("opinions");
         let run = runs.join(state::digest(run.as_bytes()));
         let file = run.join(state::digest(question.to_string().as_bytes()));

@@ -10,6 +10,7 @@ use std::cmp::Reverse;
 use std::time::{Duration, Instant};
 
 use anyhow::Result;
+use serde_json::{Value, json};
 
 use crate::judge::Judge;
 use crate::policy::{Decision, Finding, Verdict};
@@ -79,9 +80,8 @@ fn obtain(
     consultation: &mut Consultation,
 ) -> Result<Answer> {
     let model = Model::from_settings(&judge.config.llm)?;
-    // Two commands that differ only in what redaction hides must not share an answer.
-    let question = Prompt::new(judge, decision, &model, str::to_owned);
-    let memory = run.map(|run| Memory::new(&judge.places.state, run, &model, &question));
+    let question = identity(judge, decision, &model);
+    let memory = run.map(|run| Memory::new(&judge.places.state, run, &question));
     if let Some(answer) = memory.as_ref().and_then(Memory::recall) {
         consultation.remembered = true;
         return Ok(answer);
@@ -94,6 +94,13 @@ fn obtain(
         memory.keep(Answer { reason: hide(&answer.reason), ..answer });
     }
     Ok(answer)
+}
+
+/// Commands that differ only in a secret or in a variable's value must not share an answer.
+fn identity(judge: &Judge, decision: &Decision, model: &Model) -> Value {
+    let Prompt { instructions, data } = Prompt::new(judge, decision, model, str::to_owned);
+    let subjects: Vec<_> = decision.findings.iter().map(|finding| &finding.subject).collect();
+    json!([model.endpoint.as_str(), model.name, instructions, data, subjects])
 }
 
 fn shortened(remark: &str) -> String {

@@ -62,10 +62,10 @@ impl Prompt {
             instructions += "The developer has authorised this work. Do not allow other work:\n";
             instructions += &format!("{}\n", show(scope.trim()));
         }
+        // Not their subjects, where the values of the user's variables are filled in.
         let open = decision.findings.iter().filter(|finding| is_open(finding)).map(|finding| {
             json!({
                 "part": show(&finding.origin.excerpt),
-                "resolved": show(&finding.subject),
                 "concern": show(&finding.reason),
             })
         });
