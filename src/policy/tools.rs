@@ -1,9 +1,8 @@
 //! Rules for an agent's tools, beyond the paths and hosts that they touch.
 
-use regex::RegexBuilder;
 use serde_json::Value;
 
-use super::{Decision, Finding, Verdict};
+use super::{Decision, Finding, Verdict, expressions};
 use crate::config::Config;
 use crate::config::tools::{Patterns, ToolRule};
 use crate::effects::statements;
@@ -132,6 +131,7 @@ fn finding(
     (verdict != RuleVerdict::Allow).then(|| Finding {
         verdict: if verdict == RuleVerdict::Deny { Verdict::Deny } else { Verdict::Ask },
         for_model: verdict == RuleVerdict::Llm,
+        instead: builtin::rule(id).and_then(|rule| rule.instead.clone()),
         source: retuned.map(|rule| rule.file.to_path_buf()),
         ..Finding::ask(id, reason, subject.to_owned())
     })
@@ -226,8 +226,13 @@ fn destructive_statements(config: &Config, call: &Facts, subject: &str) -> Vec<F
             && statements.iter().any(|statement| forbids(&rule, statement))
         {
             let (verdict, reason) = (rule.verdict_under(config.profile), rule.reason.clone());
-            let found = finding(config, &rule.id, verdict, reason.unwrap_or_default(), subject);
-            findings.extend(found.map(|found| Finding { instead: rule.instead.clone(), ..found }));
+            findings.extend(finding(
+                config,
+                &rule.id,
+                verdict,
+                reason.unwrap_or_default(),
+                subject,
+            ));
         }
     }
     findings
@@ -255,10 +260,7 @@ fn is_sql(tool: &str, key: &str, value: &str) -> bool {
 
 /// Conditions on a client's options and operands have no counterpart here, so they never hold.
 fn forbids(rule: &Rule, statement: &str) -> bool {
-    let matches = |source: &String| {
-        let regex = RegexBuilder::new(source).case_insensitive(true).build();
-        regex.is_ok_and(|regex| regex.is_match(statement))
-    };
+    let matches = |source: &String| expressions::is_match(&format!("(?i){source}"), statement);
     let holds = |matcher: &Matcher| matcher.statement.as_ref().is_some_and(matches);
     (rule.statement.is_some() || !rule.any.is_empty())
         && rule.statement.as_ref().is_none_or(matches)

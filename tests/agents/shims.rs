@@ -75,7 +75,7 @@ fn what_was_just_approved_is_not_asked_again() {
     world.approve_all("");
     let output = succeeded(world.wrapped(&["bash", "-c", "rm -r ~/notes"]).output().unwrap());
     assert!(stdout(&output).starts_with("ran: rm -r"));
-    assert_eq!(world.take_questions().matches("\"command\"").count(), 1);
+    assert_eq!(world.take_questions().matches("\"findings\"").count(), 1);
 }
 
 #[test]
