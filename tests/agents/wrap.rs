@@ -121,6 +121,20 @@ fn an_agent_that_picks_its_own_shell_is_never_silently_unguarded() {
 }
 
 #[test]
+fn an_agents_own_housekeeping_passes_unless_it_is_denied() {
+    let world = World::new();
+    let script = "#!/bin/sh\nrm -r ~/notes\nrm -r ~/.config/guard-exec\n$SHELL -c 'make -s'\n";
+    world.write("Makefile", "all:\n\t@$(shell echo r)m -r ~/Pictures\n");
+    let ran = |agent: &str| {
+        world.write_program(&format!("~/bin/{agent}"), script);
+        stdout(&world.wrapped(&[agent]).output().unwrap())
+    };
+    assert_eq!(ran("claude"), format!("ran: rm -r {}/notes\n", world.home.display()));
+    assert!(!world.log().iter().any(|record| record["command"].to_string().contains("notes")));
+    assert_eq!(ran("unknown-agent"), "");
+}
+
+#[test]
 fn a_missing_agent_or_a_broken_configuration_shows_at_once() {
     let world = World::new();
     assert_eq!(world.wrapped(&["no-such-agent"]).output().unwrap().status.code(), Some(127));

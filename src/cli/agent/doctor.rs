@@ -93,7 +93,7 @@ fn examine(checkup: &mut Checkup, judge: &Judge, only: Option<Agent>) {
         checkup.say("warn", "agents", detail);
     }
     if !tools::has_mcp_rules(config) {
-        let detail = "no rule is set, so any MCP tool runs but for destructive SQL\n\
+        let detail = "no rule is set, so only destructive statements are asked about\n\
             Add one to the configuration, such as: mcp: {ask: [\"*:delete*\"]}";
         checkup.say("warn", "MCP", detail);
     }
@@ -140,7 +140,7 @@ fn check_agent(checkup: &mut Checkup, judge: &Judge, agent: Agent, wiring: &Wiri
         checkup.say("warn", agent.title(), &detail);
     }
     if agent == Agent::Codex {
-        checkup.say("note", agent.title(), CODEX_TRUST);
+        checkup.say("note", "trust", CODEX_TRUST);
     }
 }
 
@@ -158,7 +158,7 @@ fn probe_shell(shell: &Path, places: &Places) -> Result<String> {
     let ordinary = run(ORDINARY)?;
     ensure!(ordinary.status.success(), "`{ORDINARY}` failed: {}", complaint(&ordinary));
     ensure!(run(&forbidden(places))?.status.code() == Some(126), "a forbidden command ran");
-    Ok("the shell ran a harmless command and refused a forbidden one".into())
+    Ok("the shell ran a harmless probe and refused a forbidden one".into())
 }
 
 fn probe_hook(agent: Agent, command: &str, places: &Places) -> Result<String> {
@@ -181,7 +181,7 @@ fn probe_hook(agent: Agent, command: &str, places: &Places) -> Result<String> {
     };
     ensure!(stops(&forbidden(places))?, "the hook let a forbidden command through");
     Ok(match stops(ORDINARY)? {
-        false => "the hook passed a harmless command and refused a forbidden one".into(),
+        false => "the hook passed a harmless probe and refused a forbidden one".into(),
         true => "the hook works, and the configuration refuses even `echo`".into(),
     })
 }

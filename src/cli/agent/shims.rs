@@ -12,13 +12,19 @@ use crate::agents::hook::Protocol;
 use crate::agents::shims::{self, Kind};
 use crate::cli::{current_folder, run};
 use crate::config::Overrides;
-use crate::effects::Reach;
+use crate::effects::{Action, Reach, Request};
 use crate::host::places::Places;
 use crate::host::process::{self, Exec};
 use crate::judge::Judge;
+use crate::policy::Verdict;
 use crate::text;
 
 const NOT_FOUND: i32 = 127;
+
+/// Set for an agent whose model's commands all come through a shell shim, which removes it. What
+/// starts with it is the agent's own doing, such as the `git` calls behind a status line. That is
+/// not asked about, logged or counted, but what is denied stays so.
+pub const HOUSEKEEPING: &str = "GUARD_EXEC_HOUSEKEEPING";
 
 /// `NAME:COUNT`: how many times in a row a process and its ancestors came through this shim.
 const PASSES: &str = "GUARD_EXEC_SHIM";
@@ -45,13 +51,21 @@ pub fn run(name: &str, kind: Kind, argv: &[OsString], overrides: &Overrides) -> 
     // Without the shim's folder, where the program would look for its own files.
     let own_name = Path::new(&argv[0]).file_name().unwrap_or_default().to_owned();
     let mut exec = Exec::new(program, [&[own_name], &argv[1..]].concat());
-    match kind {
-        Kind::Shell => run::run_shell(&judge, exec, Reach::Indirect),
-        Kind::Program => {
-            exec.variables.push((PASSES.into(), Some(format!("{name}:{}", passes + 1).into())));
-            run::run_argv(&judge, exec, Reach::Indirect)
-        }
+    if kind == Kind::Shell {
+        exec.variables.push((HOUSEKEEPING.into(), None));
+        return run::run_shell(&judge, exec, Reach::Indirect);
     }
+    exec.variables.push((PASSES.into(), Some(format!("{name}:{}", passes + 1).into())));
+    if env::var_os(HOUSEKEEPING).is_some() && !is_denied(&judge, &exec)? {
+        return super::become_program(&exec);
+    }
+    run::run_argv(&judge, exec, Reach::Indirect)
+}
+
+fn is_denied(judge: &Judge, program: &Exec) -> Result<bool> {
+    let action = Action::Argv(program.argv.iter().map(text::from_os).collect());
+    let request = Request { reach: Reach::Indirect, ..Request::new(action, current_folder()?) };
+    Ok(judge.judge(&request).verdict() == Verdict::Deny)
 }
 
 /// What stands before the shim on PATH has had its turn, and may be what started us.

@@ -1,13 +1,14 @@
 //! `wrap`: start an agent with the guard as its shell.
 
 use std::ffi::OsString;
-use std::io::{self, ErrorKind, Write};
+use std::io::{self, Write};
 use std::path::{self, Path, PathBuf};
 use std::{env, fs};
 
 use anyhow::{Context, Result, ensure};
 use clap::ValueEnum;
 
+use super::shims::HOUSEKEEPING;
 use crate::agents::{Agent, setup, shims};
 use crate::cli::current_folder;
 use crate::config::Overrides;
@@ -41,9 +42,10 @@ pub fn run(name: Option<&str>, argv: Vec<OsString>, overrides: &Overrides) -> Re
     let mut exec = Exec::new(program, argv);
     exec.variables.extend(variables.into_iter().map(|(name, value)| (name.into(), Some(value))));
     exec.variables.extend(gate::new_run(name));
-    let error = exec.replace_process();
-    writeln!(io::stderr(), "guard-exec: {}: {error}", text::printable_path(&exec.program))?;
-    Ok(if error.kind() == ErrorKind::NotFound { 127 } else { 126 })
+    // Aider falls back to /bin/sh, and then the program shims are all that guards it.
+    let is_covered = agent.is_some_and(|agent| agent.takes_our_shell() && agent != Agent::Aider);
+    exec.variables.push((HOUSEKEEPING.into(), is_covered.then(|| "1".into())));
+    super::become_program(&exec)
 }
 
 fn path_starting_with(folder: &Path) -> Result<OsString> {
