@@ -191,3 +191,15 @@ rules:
     strict: deny
     reason: runs a command that is listed in `banned`
     instead: ask the user to run it
+  - id: tool.large-write
+    verdict: ask
+    reason: an agent's tool writes more than `tools.max_write_bytes`
+    instead: generate the file with a command, or split it
+  - id: tool.binary-write
+    verdict: ask
+    reason: an agent's tool writes binary data
+    instead: generate the file with a command
+  - id: tool.mcp
+    verdict: ask
+    reason: calls an MCP tool that the `mcp` settings do not allow
+    instead: ask the user to add it to `mcp.allow`

@@ -14,7 +14,7 @@ rules:
       - {args: [trust], without_flags: [--revoke]}
       - {args: [halt], flags: [--lift]}
       - {args: [shims], flags: [--remove]}
-    unless: [{flags: [--check]}]
+    unless: [{flags: [--check, --help]}]
     verdict: deny
     reason: would let the guarded side loosen its own guard
     instead: ask the user to run it in a terminal of their own

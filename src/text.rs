@@ -70,7 +70,7 @@ pub fn encode(text: &str) -> Vec<u8> {
 /// How many bytes of input `text` stands for.
 pub fn encoded_len(text: &str) -> usize {
     let width = |c: char| escaped_byte(c).map_or(c.len_utf8(), |_| 1);
-    text.chars().map(width).sum()
+    if text.is_ascii() { text.len() } else { text.chars().map(width).sum() }
 }
 
 pub fn from_os(text: impl AsRef<OsStr>) -> String {

@@ -11,6 +11,7 @@ use super::walker::Walker;
 use crate::host::machine::Entry;
 use crate::text::{self, EVERY, NAME, SOME, UNKNOWN};
 
+pub const LONGEST_PATH: usize = 4096;
 const MOST_LINKS: usize = 40;
 const MOST_NAMES: usize = 20_000;
 
@@ -171,7 +172,7 @@ impl Walker<'_> {
             let parent = resolved.len();
             resolved.extend(["/", name]);
             // The kernel refuses a longer path, and looking up each of its prefixes is quadratic.
-            if (at > pending.len() && !follow_last) || resolved.len() > libc::PATH_MAX as usize {
+            if (at > pending.len() && !follow_last) || resolved.len() > LONGEST_PATH {
                 continue;
             }
             if let Some(target) = self.link(state, &resolved).filter(|_| links < MOST_LINKS) {

@@ -107,7 +107,10 @@ impl<'a> Review<'a> {
     /// A tool's call has no commands, and a pattern may span several, as `curl .*\| *sh` does.
     pub(super) fn rules_on_request(&mut self, text: &str) {
         for rule in self.configured_rules(false).filter(|rule| rule.value.file_match.is_none()) {
-            let is_found = self.found.iter().any(|found| found.finding.rule == rule.value.id);
+            let is_found = self
+                .found
+                .iter()
+                .any(|found| found.rule.is_some_and(|same| std::ptr::eq(same, rule)));
             let spans_commands = || {
                 let expression =
                     rule.value.pattern.as_ref().filter(|_| rule.value.command.is_empty());

@@ -27,9 +27,9 @@ fn anchored<'g>(
     };
     let mut names: Vec<_> = names_of(rest).collect();
     let fixed = names.iter().take_while(|name| !pattern::is_wild(name)).count();
-    let folder = names
-        .drain(..fixed)
-        .fold(start.to_owned(), |folder, name| folder.join(text::to_path(name)));
+    let folder = names.drain(..fixed).fold(start.to_owned(), |folder, name| {
+        folder.join(text::to_path(&pattern::unescaped(name)))
+    });
     let existing = folder
         .ancestors()
         .find_map(|start| Some(start.canonicalize().ok()?.join(folder.strip_prefix(start).ok()?)));

@@ -16,7 +16,7 @@ impl Review<'_> {
         let rules: Vec<_> =
             rules.map(|rule| (rule, self.commands_covered_by(&rule.value))).collect();
         let (mut standing, mut lifted) = (Vec::new(), Vec::new());
-        for Found { finding, hold } in found {
+        for Found { finding, hold, .. } in found {
             let lifts = |(rule, commands): &&(&Sourced<Rule>, BTreeSet<usize>)| {
                 (hold == Hold::Any || hold == Hold::SystemOnly && rule.layer == Layer::System)
                     && commands.contains(&finding.origin.command)

@@ -95,10 +95,8 @@ impl Review<'_> {
         }
         let is_writable = || paths.write.iter().any(|glob| self.covers(&glob.value, &target.path));
         let is_device = || is_among(HARMLESS_DEVICES, &text::from_os(&target.path));
-        if self.is_strict()
-            && self.zone(&target.path) == Zone::Outside
-            && !is_writable()
-            && !is_device()
+        let is_watched = self.is_strict() || self.retuned("path.read-outside").is_some();
+        if is_watched && self.zone(&target.path) == Zone::Outside && !is_writable() && !is_device()
         {
             self.raise(
                 "path.read-outside",

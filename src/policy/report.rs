@@ -93,11 +93,12 @@ impl Span {
     pub(crate) fn locate(text: &str, range: &Range<usize>) -> Self {
         let before = text.get(..range.start).unwrap_or_default();
         let start = text::encoded_len(before);
-        let line_so_far = before.rsplit('\n').next().unwrap_or_default();
+        let line_so_far =
+            &before[memchr::memrchr(b'\n', before.as_bytes()).map_or(0, |at| at + 1)..];
         Self {
             start,
             end: start + text::encoded_len(text.get(range.clone()).unwrap_or_default()),
-            line: before.matches('\n').count() + 1,
+            line: memchr::memchr_iter(b'\n', before.as_bytes()).count() + 1,
             column: line_so_far.chars().count() + 1,
             file: None,
         }

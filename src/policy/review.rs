@@ -11,10 +11,16 @@ use crate::config::{Config, Layer, Sourced};
 use crate::effects::{Analysis, CodeSource, EffectKind, Origin, Reach, Request, Unknown, network};
 use crate::host::machine::Machine;
 use crate::host::places::Places;
+use crate::host::state;
 use crate::host::workspace::Workspace;
 use crate::limits::{self, Limit};
 use crate::rules::{Profile, Rule, RuleVerdict, builtin};
 use crate::syntax::pattern;
+use crate::text;
+
+/// A longer subject is cut short, and ends in a digest of the whole.
+const LONGEST_SUBJECT: usize = 4096;
+const FINDINGS_PAST_A_LIMIT: usize = 100;
 
 #[derive(Clone, Copy)]
 pub struct Policy<'a> {
@@ -30,14 +36,16 @@ pub(super) struct Review<'a> {
     pub analysis: &'a Analysis,
     /// The effect that is being looked at.
     pub effect: Option<usize>,
-    pub found: Vec<Found>,
+    pub found: Vec<Found<'a>>,
     pub zones: Zones,
     pub edits: Edits,
 }
 
-pub(super) struct Found {
+pub(super) struct Found<'a> {
     pub finding: Finding,
     pub hold: Hold,
+    /// The configured rule that matched.
+    pub rule: Option<&'a Sourced<Rule>>,
 }
 
 /// Which `allow` rules can lift a finding.
@@ -65,6 +73,7 @@ impl Policy<'_> {
             let is_late = position % 64 == 63 && Instant::now() > deadline;
             if is_late || review.found.len() >= limits::FINDINGS {
                 review.effect = None;
+                review.found.truncate(FINDINGS_PAST_A_LIMIT);
                 review.limit(if is_late { Limit::Time } else { Limit::Findings }.description());
                 break;
             }
@@ -81,7 +90,8 @@ impl Policy<'_> {
                 .file
                 .as_ref()
                 .map_or(finding.origin.span.start, |spot| spot.span.start);
-            seen.insert((finding.rule.clone(), finding.subject.clone(), place))
+            let kind = (finding.rule.clone(), finding.source.clone(), finding.for_model);
+            seen.insert((kind, finding.subject.clone(), place))
         });
         Decision { text, unwrapped: None, cwd: request.cwd.clone(), analysis, findings, lifted }
     }
@@ -128,8 +138,7 @@ impl<'a> Review<'a> {
                         ("code.socket", "gives a shell to the other end of a connection")
                     }
                 };
-                // The same `sh` at the end of another pipe is another matter.
-                self.raise(id, reason.into(), self.request.text());
+                self.raise(id, reason.into(), self.with_sources(3));
             }
             EffectKind::SetVariable(name) => {
                 self.raise(
@@ -162,10 +171,27 @@ impl<'a> Review<'a> {
                     _ => ("unknown.code", "runs code that is not known beforehand".into()),
                 };
                 let subject =
-                    if id == "unknown.syntax" { self.request.text() } else { excerpt(self) };
+                    if id == "unknown.syntax" { excerpt(self) } else { self.with_sources(2) };
                 self.raise(id, reason, subject);
             }
         }
+    }
+
+    /// The command with the programs that ran just before it, so that approving one `... | sh` does
+    /// not approve every other.
+    fn with_sources(&self, programs: usize) -> String {
+        let before = self.analysis.effects[..self.effect.unwrap_or(0)].iter().rev().take(64);
+        let feeding = before.filter_map(|effect| match &effect.kind {
+            EffectKind::Run(run) if !run.builtin || matches!(&*run.name, "echo" | "printf") => {
+                Some(text::shell_quoted(&run.argv))
+            }
+            _ => None,
+        });
+        let mut commands: Vec<_> = feeding.take(programs).collect();
+        commands.reverse();
+        commands.push(self.origin().excerpt.to_string());
+        commands.dedup();
+        commands.join("; ")
     }
 
     fn limit(&mut self, limit: &str) {
@@ -189,7 +215,7 @@ impl<'a> Review<'a> {
             };
             if !config.allow_domains.iter().any(is_exception) {
                 let reason = format!("connects to {host}, which is a private address");
-                return self.raise_setting("network.private", setting, reason, host.into());
+                self.raise_setting("network.private", setting, reason, host.into());
             }
         }
         let is_cut_off = config.fence.cuts_network(config.sandbox);
@@ -252,17 +278,14 @@ impl<'a> Review<'a> {
         let source =
             retuned.filter(|_| by_system || !is_system_ban).map(|retuned| retuned.with(()));
         let reason = retuned.and_then(|retuned| retuned.value.reason.clone()).unwrap_or(reason);
-        self.add(rule, verdict, source.as_ref(), hold, (reason, subject));
-        if let Some((instead, last)) =
-            retuned.and_then(|retuned| retuned.value.instead.clone()).zip(self.found.last_mut())
-            && last.finding.rule == rule.id
-        {
-            last.finding.instead = Some(instead);
+        let instead = retuned.and_then(|retuned| retuned.value.instead.clone());
+        if let Some(found) = self.add(rule, verdict, source.as_ref(), hold, (reason, subject)) {
+            found.finding.instead = instead.or(found.finding.instead.take());
         }
     }
 
     /// A finding of a rule from the configuration.
-    pub fn raise_configured(&mut self, rule: &Sourced<Rule>, subject: String) {
+    pub fn raise_configured(&mut self, rule: &'a Sourced<Rule>, subject: String) {
         let verdict = rule.value.verdict_under(self.policy.config.profile);
         let hold = if rule.layer == Layer::System && verdict == RuleVerdict::Deny {
             Hold::None
@@ -274,10 +297,14 @@ impl<'a> Review<'a> {
             .reason
             .clone()
             .unwrap_or_else(|| format!("matches the rule {}", rule.value.id));
-        self.add(&rule.value, verdict, Some(&rule.with(())), hold, (reason, subject));
+        if let Some(found) =
+            self.add(&rule.value, verdict, Some(&rule.with(())), hold, (reason, subject))
+        {
+            found.rule = Some(rule);
+        }
     }
 
-    fn retuned(&self, id: &str) -> Option<&'a Sourced<Rule>> {
+    pub fn retuned(&self, id: &str) -> Option<&'a Sourced<Rule>> {
         self.policy
             .config
             .rules
@@ -291,8 +318,18 @@ impl<'a> Review<'a> {
         verdict: RuleVerdict,
         source: Option<&Sourced<()>>,
         hold: Hold,
-        texts: (String, String),
-    ) {
+        (reason, mut subject): (String, String),
+    ) -> Option<&mut Found<'a>> {
+        let counts = self.reach() != Reach::StartUp
+            || rule.id.starts_with("floor.")
+            || rule.id == "unknown.limit";
+        if verdict == RuleVerdict::Allow || !counts {
+            return None;
+        }
+        if subject.len() > LONGEST_SUBJECT {
+            let start = &subject[..subject.floor_char_boundary(LONGEST_SUBJECT)];
+            subject = format!("{start}... ({})", state::digest(subject.as_bytes()));
+        }
         let finding = Finding {
             verdict: if verdict == RuleVerdict::Deny { Verdict::Deny } else { Verdict::Ask },
             instead: rule.instead.clone(),
@@ -300,12 +337,9 @@ impl<'a> Review<'a> {
             effect: self.effect,
             source: source.map(|source| source.file.to_path_buf()),
             for_model: verdict == RuleVerdict::Llm,
-            ..Finding::ask(&rule.id, texts.0, texts.1)
+            ..Finding::ask(&rule.id, reason, subject)
         };
-        let counts =
-            self.reach() != Reach::StartUp || finding.is_floor() || rule.id == "unknown.limit";
-        if verdict != RuleVerdict::Allow && counts {
-            self.found.push(Found { finding, hold });
-        }
+        self.found.push(Found { finding, hold, rule: None });
+        self.found.last_mut()
     }
 }

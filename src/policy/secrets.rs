@@ -143,10 +143,12 @@ impl Review<'_> {
     }
 
     fn is_secret_path(&self, path: &Path) -> bool {
-        // The names of the workspace and of the folders above it say nothing.
+        // The names of the workspace or home folder, and of those above it, say nothing.
         let root =
             self.policy.workspace.root_of(path).and_then(|root| path.strip_prefix(root).ok());
-        let inside = text::from_os(root.unwrap_or(path));
+        let inside = text::from_os(
+            root.or(path.strip_prefix(&self.policy.places.home).ok()).unwrap_or(path),
+        );
         let (folders, name) = inside.rsplit_once('/').unwrap_or(("", &inside));
         let is_public = || {
             folders.split('/').any(|folder| is_among(FETCHED_FOLDERS, folder))

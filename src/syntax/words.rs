@@ -1,11 +1,13 @@
 //! Reads words: quotes, and the expansions inside them.
 
 use std::rc::Rc;
+use std::time::Instant;
 
 use super::escapes::{self, Style};
 use super::outline::{Outline, Until};
 use super::scanner::{Problem, Scanned, Scanner, ends_word};
 use super::{List, Part, Word, is_name, name_length, structure};
+use crate::limits::Limit;
 
 #[derive(Clone, Copy, Eq, PartialEq)]
 pub enum Place {
@@ -198,6 +200,9 @@ impl Scanner<'_> {
         let start = self.at;
         if !self.eat(open) {
             return Ok(None);
+        }
+        if Instant::now() > self.deadline {
+            return Err(self.fault(Problem::Limit(Limit::Time)));
         }
         let length =
             balanced_length(self.rest().as_bytes(), open.as_bytes()[0], close.as_bytes()[0]);

@@ -4,6 +4,9 @@ use crate::effects::value::Argument;
 use crate::effects::{GivenOption, Operand};
 use crate::rules::{Form, Program, Role};
 
+/// In place of an operand's position, once no later one can take all the rest.
+const SETTLED: usize = usize::MAX;
+
 /// One use of a program.
 pub struct Use<'p> {
     pub name: &'p str,
@@ -304,8 +307,7 @@ impl<'p> Use<'p> {
             (self.chosen, *position) = (self.operands.len(), 0);
             return;
         }
-        // Past the few fixed roles, nothing more can take the rest.
-        if *position > 8 && self.before_dashes != Some(self.operands.len() - 1) {
+        if *position == SETTLED {
             return;
         }
         let roles = self.operand_roles();
@@ -322,9 +324,15 @@ impl<'p> Use<'p> {
             };
             *position += usize::from(is_past || !many && next != Role::Assign);
             if !is_past {
+                if many && roles.last().is_none_or(|(last, _)| *last != Role::Command) {
+                    *position = SETTLED;
+                }
                 role = if many { Role::Value } else { next };
                 break;
             }
+        }
+        if *position >= roles.len() {
+            *position = SETTLED;
         }
         let has_code = self.has_role(Role::Code) || self.has_role(Role::CodeFile);
         let (own, others) = match role {

@@ -89,7 +89,8 @@ impl Walker<'_> {
                 !is_doubtful && self.entry(state, path) == Some(Entry::Folder)
             })
         });
-        state.cwd = entered.into();
+        state.cwd =
+            if entered.len() > files::LONGEST_PATH { UNKNOWN.into() } else { entered }.into();
         is_certain
     }
 }

@@ -11,6 +11,7 @@ use crate::text::{self, EVERY, SOME};
 /// With more matches, or more folders to list, one argument with holes stands for them all.
 const MOST_MATCHES: usize = 1000;
 const MOST_FOLDERS: usize = 200;
+const LONGEST_GLOB: usize = 1024;
 
 impl Walker<'_> {
     /// `word` is what the glob stays if nothing matches.
@@ -45,6 +46,7 @@ impl Walker<'_> {
     /// `None` if the matches cannot be listed.
     fn matching(&mut self, state: &State, glob: &str) -> Option<Vec<String>> {
         if !text::is_known(glob)
+            || glob.len() > LONGEST_GLOB
             || state.options.globstar && glob.split('/').any(|name| name == "**")
         {
             return None;
