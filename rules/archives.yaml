@@ -5,30 +5,15 @@ programs:
     abbreviations: true
     recursive: true
     handler: tar
-    options:
-      -c --create: switch
-      -x --extract --get: switch
-      -t --list: switch
-      -r --append: switch
-      -u --update: switch
-      -O --to-stdout: switch
-      -P --absolute-names: switch
-      --delete: switch
-      --remove-files: switch
-      --checkpoint: optional
-      -f --file: read
-      -C --directory: chdir
-      -T --files-from: read
-      -X --exclude-from: read
-      -I --use-compress-program: script
-      --to-command: script
-      -F --info-script --new-volume-script: script
-      --exclude: value
-      --strip-components: value
-      --transform --xform: value
-      --checkpoint-action: value
-      --owner --group --mode --mtime --sort -H --format -b --blocking-factor -N --newer: value
-      -g --listed-incremental: edit
+    options: {-c --create: switch, -x --extract --get: switch, -t --list: switch, -r --append: switch,
+              -u --update: switch, -O --to-stdout: switch, -P --absolute-names: switch, --delete: switch,
+              --remove-files: switch, --checkpoint: optional, -f --file: read, -C --directory: chdir,
+              -T --files-from: read, -X --exclude-from: read, -I --use-compress-program: script,
+              --to-command: script, -F --info-script --new-volume-script: script, --exclude: value,
+              --strip-components: value, --transform --xform: value, --checkpoint-action: value,
+              --owner: value, --group: value, --mode: value, --mtime: value, --sort: value,
+              -H --format: value, -b --blocking-factor: value, -N --newer: value,
+              -g --listed-incremental: edit}
     operands: [value...]
     forms:
       - {flags: [--remove-files], options: {-f --file: write}, operands: [delete...]}
@@ -39,15 +24,9 @@ programs:
       - {flags: [-x], operands: [value...], touches: {.: write-into}}
   - names: [zip]
     safe: true
-    options:
-      -r --recurse-paths: recursive
-      -m --move: switch
-      -d --delete: switch
-      -x --exclude: value
-      -i --include: value
-      -P --password: value
-      -O --output-file: write
-      -b -n -t -s -Z: value
+    options: {-r --recurse-paths: recursive, -m --move: switch, -d --delete: switch, -x --exclude: value,
+              -i --include: value, -P --password: value, -O --output-file: write, -b: value, -n: value,
+              -t: value, -s: value, -Z: value}
     operands: [edit, copy...]
     forms:
       - {flags: [-m], operands: [edit, delete...]}
@@ -81,23 +60,17 @@ programs:
   # A compressor replaces each file that it is given, unless it writes to standard output.
   - names: [gzip, pigz, bzip2, pbzip2, xz, lzma, lzip, compress]
     safe: true
-    options:
-      -c --stdout --to-stdout: switch
-      -d --decompress --uncompress: switch
-      -l --list -t --test: switch
-      -r --recursive: recursive
-      -S --suffix -T --threads -p --processes: value
+    options: {-c --stdout --to-stdout: switch, -d --decompress --uncompress: switch,
+              -l --list -t --test: switch, -r --recursive: recursive, -S --suffix: value, -T --threads: value,
+              -p --processes: value}
     operands: [edit...]
     forms:
       - {flags: [-l], operands: [read...]}
       - {flags: [-c], operands: [print...]}
   - names: [gunzip, unpigz, bunzip2, unxz, unlzma, uncompress]
     safe: true
-    options:
-      -c --stdout --to-stdout: switch
-      -l --list -t --test: switch
-      -r --recursive: recursive
-      -S --suffix -T --threads: value
+    options: {-c --stdout --to-stdout: switch, -l --list -t --test: switch, -r --recursive: recursive,
+              -S --suffix: value, -T --threads: value}
     operands: [edit...]
     output: decoded
     forms:
@@ -117,12 +90,14 @@ programs:
   - names: [base64, base32, basenc, gbase64]
     safe: true
     abbreviations: true
-    options: {-d -D --decode: switch, -w --wrap -b --break: value, -o --output: write, --input: print}
+    options: {-d -D --decode: switch, -w --wrap: value, -b --break: value, -o --output: write, --input: print}
     operands: [print...]
     forms: [{flags: [-d], operands: [print...], output: decoded}]
   - names: [xxd]
     safe: true
-    options: {-r --revert: switch, -c -g -l -o -s -n: value, -p: optional}
+    options: {-r --revert: switch, -c: value, -g: value, -l: value, -o: value, -s: value, -n: value,
+              -p: optional, -len: value,
+              -cols: value, -seek: value}
     operands: [print, write]
     forms: [{flags: [-r], operands: [print, write], output: decoded}]
   - names: [uudecode]
@@ -135,12 +110,11 @@ programs:
     output: decoded
   - names: [openssl]
     single_dash: true
-    options:
-      -in: read
-      -out: write
-      -keyout: write
-      -key -inkey -signkey -CAkey -CA -CAfile -cert -config -extfile -kfile: read
-      -subj -days -newkey -passin -passout -pass -k -K -iv -addext -algorithm -pkeyopt -inform -outform: value
+    options: {-in: read, -out: write, -keyout: write, -key: read, -inkey: read, -signkey: read, -CAkey: read,
+              -CA: read, -CAfile: read, -cert: read, -config: read, -extfile: read, -kfile: read,
+              -subj: value, -days: value, -newkey: value, -passin: value, -passout: value, -pass: value,
+              -k: value, -K: value, -iv: value, -addext: value, -algorithm: value, -pkeyopt: value,
+              -inform: value, -outform: value}
     subcommands:
       - names: [enc, base64, aes-256-cbc, aes-128-cbc, des3, zlib]
         options: {-in: print}
@@ -153,15 +127,13 @@ programs:
       - {names: [dgst, sha1, sha256, sha512, md5], safe: true, operands: [read...]}
       - {names: [s_client], options: {-servername: value, -connect: value}, stdin: send, output: download}
   - names: [gpg]
-    options:
-      -o --output: write
-      -d --decrypt: switch
-      -r --recipient -u --local-user --passphrase --keyserver --homedir --keyring: value
+    options: {-o --output: write, -d --decrypt: switch, -r --recipient: value, -u --local-user: value,
+              --passphrase: value, --keyserver: value, --homedir: value, --keyring: value}
     operands: [value...]
     forms:
       - {flags: [-d], operands: [print...], output: decoded}
       - {flags: [-c, --symmetric, -e, --encrypt, --enarmor], operands: [print...]}
   - names: [age]
-    options: {-o --output: write, -r --recipient: value, -i --identity -R: read, -d --decrypt: switch}
+    options: {-o --output: write, -r --recipient: value, -i --identity: read, -R: read, -d --decrypt: switch}
     operands: [print]
     forms: [{flags: [-d], operands: [print], output: decoded}]

@@ -1,39 +1,49 @@
 # Cloud providers and hosting platforms.
 programs:
   - names: [aws, awslocal]
-    options:
-      --profile --region --output --endpoint-url --query --color --ca-bundle: value
-      --cli-read-timeout --cli-connect-timeout --cli-binary-format: value
-      --dryrun --dry-run: dry-run
-      --generate-cli-skeleton: dry-run
+    options: {--profile: value, --region: value, --output: value, --endpoint-url: value, --query: value,
+              --color: value, --ca-bundle: value, --cli-read-timeout: value, --cli-connect-timeout: value,
+              --cli-binary-format: value, --dryrun --dry-run: dry-run, --generate-cli-skeleton: dry-run}
     subcommands:
       - names: [s3]
-        options: {--recursive: recursive, --exclude --include --acl --storage-class --content-type --cache-control: value}
+        options: {--recursive: recursive, --exclude: value, --include: value, --acl: value,
+                  --storage-class: value, --content-type: value, --cache-control: value}
         subcommands:
           - {names: [ls], safe: true}
           - {names: [cp, mv], operands: [send, write-into], stdin: send, output: download}
           - {names: [sync], recursive: true, operands: [send, write-into]}
   - names: [gcloud]
-    options: {--project --account --configuration --format --zone --region --filter: value, --dry-run: dry-run}
+    options: {--project: value, --account: value, --configuration: value, --format: value, --zone: value,
+              --region: value, --filter: value, --dry-run: dry-run}
+    subcommands:
+      - names: [storage]
+        subcommands: [{names: [cp, mv, rsync], operands: [send..., write-into], stdin: send}]
   - names: [gsutil]
-    options: {-o -h -u -i: value}
+    options: {-o: value, -h: value, -u: value, -i: value}
     subcommands:
       - {names: [cp, mv], options: {-r -R: recursive}, operands: [send..., write-into], stdin: send}
       - {names: [rsync], options: {-r -R: recursive, -n: dry-run, -x: value}, operands: [send, write-into]}
   - names: [bq]
     language: sql
-    options: {--project_id --location --format: value, --dry_run: dry-run}
+    options: {--project_id: value, --location: value, --format: value, --dry_run: dry-run}
     subcommands: [{names: [query], operands: [statement], stdin: statement}]
   - names: [az]
-    options:
-      -n --name -g --resource-group --subscription -o --output --query: value
-      --dryrun --dry-run --what-if: dry-run
+    options: {-n --name: value, -g --resource-group: value, --subscription: value, -o --output: value,
+              --query: value, --dryrun --dry-run --what-if: dry-run}
+    subcommands: [{names: [storage], options: {-f --file: send, -s --source: send}}]
+  - names: [heroku]
+    language: sql
+    options: {-a --app: value, -r --remote: value}
+    subcommands:
+      - {names: ["pg:psql", psql], options: {-c --command: statement, -f --file: statement-file}, stdin: statement}
+      - {names: [run], operands: [script]}
   - names: [rclone]
-    options: {-n --dry-run: dry-run, --config: read, --include --exclude --filter --transfers: value}
+    options: {-n --dry-run: dry-run, --config: read, --include: value, --exclude: value, --filter: value,
+              --transfers: value}
     subcommands: [{names: [copy, copyto, sync, move, moveto], recursive: true, operands: [send, write-into]}]
   - names: [wrangler]
     language: sql
-    options: {--dry-run: dry-run, -e --env -c --config: value}
+    options: {--dry-run: dry-run, -e --env: value, -c --config: value}
     subcommands: [{names: [d1], options: {--command: statement, --file: statement-file}}]
   - names: [turso]
     language: sql

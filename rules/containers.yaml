@@ -1,33 +1,36 @@
 # Docker, Podman and Compose.
 programs:
   - names: [docker, podman, nerdctl]
-    options:
-      -H --host --context --config --log-level --connection --url --format --filter: value
-      --dry-run: dry-run
+    options: {-H --host: value, --context: value, --config: value, --log-level: value, --connection: value,
+              --url: value, --format: value, --filter: value, --dry-run: dry-run}
     subcommands:
       - &run
         names: [run, create, exec]
-        options:
-          -v --volume: value
-          --mount: value
-          --env-file: read
-          -e --env -p --publish -w --workdir -u --user -l --label -m --memory -h --hostname -a --attach: value
-          --name --network --net --entrypoint --platform --restart --pull --cpus --gpus --device --add-host: value
-          --cap-add --cap-drop --security-opt --pid --ipc --tmpfs --ulimit --shm-size --volumes-from: value
-        operands: [value...]
+        options: {-v --volume: value, --mount: value, --env-file: read, -e --env: value, -p --publish: value,
+                  -w --workdir: value, -u --user: value, -l --label: value, -m --memory: value,
+                  -h --hostname: value, -a --attach: value, --name: value, --network: value, --net: value,
+                  --entrypoint: value, --platform: value, --restart: value, --pull: value, --cpus: value,
+                  --gpus: value, --device: value, --add-host: value, --expose: value, --dns: value,
+                  --group-add: value, --log-driver: value, --log-opt: value, --stop-signal: value,
+                  --userns: value, --runtime: value, --link: value, --ip: value, --cap-add: value,
+                  --cap-drop: value, --security-opt: value, --pid: value, --ipc: value, --tmpfs: value,
+                  --ulimit: value, --shm-size: value, --volumes-from: value}
+        operands: [rest]
       - {names: [container], subcommands: [*run]}
       - {names: [ps, images, logs, inspect, version, info, top, stats, port, history, diff], safe: true}
-      - {names: [build], safe: true, options: {-f --file: read, -t --tag --build-arg --target --platform: value}}
+      - names: [build]
+        safe: true
+        options: {-f --file: read, -t --tag: value, --build-arg: value, --target: value, --platform: value}
       - {names: [save, export], options: {-o --output: write}}
       - {names: [cp], operands: [copy, destination]}
       - names: [compose]
-        options: &compose
-          -f --file --env-file: read
-          -p --project-name --profile --project-directory --progress --ansi --parallel: value
-          --dry-run: dry-run
+        options: &compose {-f --file: read, --env-file: read, -p --project-name: value, --profile: value,
+                  --project-directory: value, --progress: value, --ansi: value, --parallel: value,
+                  --dry-run: dry-run}
         subcommands: &compose-commands
           - {names: [ps, logs, config, ls, build, version], safe: true, options: {-f: switch}}
-          - {names: [down, rm], options: {-v --volumes: switch, -f: switch, --rmi: value, -t --timeout: value}}
+          - names: [down, rm]
+            options: {-v --volumes: switch, -f: switch, --rmi: value, -t --timeout: value}
   - names: [docker-compose, podman-compose]
     options: *compose
     subcommands: *compose-commands
@@ -80,10 +83,13 @@ rules:
       - {command: *engines, args: [rm|rmi], flags: [-f, --force, -a, --all]}
       - {args: [container|image|pod, rm|remove], flags: [-f, --force, -a, --all]}
       - {args: ["**", down], flags: [--rmi=all]}
+      # U+10FE00 stands for text that is not known, such as `$(docker ps -aq)`.
+      - {args: [rm|rmi|kill|stop], operands: ["\U0010FE00"]}
+      - {args: [container|image, rm|kill|stop], operands: ["\U0010FE00"]}
       - {args: [stack|service|secret, rm|remove|down]}
       - {args: [swarm, leave]}
     verdict: ask
-    reason: removes containers or images that may be in use or that others made
+    reason: ends or removes containers or images that may be in use or that others made
     instead: stop and remove by name those that you started, without force
     examples:
       match: [docker rm -f db, docker container prune -f, docker image prune -a, podman rm --all, docker stack rm app]

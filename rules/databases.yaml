@@ -4,24 +4,21 @@ programs:
     language: sql
     stdin: statement
     abbreviations: true
-    options:
-      -c --command: statement
-      -f --file: statement-file
-      -o --output -L --log-file: write
-      -d --dbname -h --host -p --port -U --username -v --set --variable -F -P --pset -R -T: value
+    options: {-c --command: statement, -f --file: statement-file, -o --output: write, -L --log-file: write,
+              -d --dbname: value, -h --host: value, -p --port: value, -U --username: value, -v --set: value,
+              --variable: value, -F: value, -P --pset: value, -R: value, -T: value}
   - names: [mysql, mariadb, mycli, mysqlsh]
     language: sql
     stdin: statement
-    options:
-      -e --execute --init-command: statement
-      -p --password: optional
-      -u --user -h --host -P --port -D --database -S --socket: value
-      --defaults-file --defaults-extra-file: read
+    options: {-e --execute: statement, --init-command: statement, -p --password: optional, -u --user: value,
+              -h --host: value, -P --port: value, -D --database: value, -S --socket: value,
+              --defaults-file: read, --defaults-extra-file: read}
   - names: [sqlite, duckdb, litecli]
     language: sql
     stdin: statement
     single_dash: true
-    options: {-cmd -c -s -e: statement, -init -f: statement-file, -separator -newline -nullvalue -vfs: value}
+    options: {-cmd: statement, -c: statement, -s: statement, -e: statement, -init: statement-file,
+              -f: statement-file, -separator: value, -newline: value, -nullvalue: value, -vfs: value}
     operands: [read, statement]
   - names: [clickhouse-client, clickhouse, sqlcmd, snowsql]
     language: sql
@@ -34,34 +31,40 @@ programs:
   - names: [mongosh, mongo]
     language: mongo
     stdin: statement
-    options: {--eval: statement, -f --file: statement-file, -u --username -p --password --host --port: value}
+    options: {--eval: statement, -f --file: statement-file, -u --username: value, -p --password: value,
+              --host: value, --port: value}
     operands: [value, statement-file...]
   - names: [redis-cli, valkey-cli, keydb-cli]
     language: redis
     stdin: statement
-    options:
-      -h -p -s -a -u -n -r -i -d -t --user --pass --pattern --count --sni: value
-      --cacert --cert --key --eval: read
-      --rdb: write
+    options: {-h: value, -p: value, -s: value, -a: value, -u: value, -n: value, -r: value, -i: value,
+              -d: value, -t: value, --user: value, --pass: value, --pattern: value, --count: value, --sni: value,
+              --cacert: read, --cert: read, --key: read, --eval: read, --rdb: write}
     operands: [statement]
   - names: [pg_dump, pg_dumpall]
-    options: {-f --file: write, -d -h -p -U -F -t -T -n -N -j -Z: value}
+    options: {-f --file: write, -d: value, -h: value, -p: value, -U: value, -F: value, -t: value, -T: value,
+              -n: value, -N: value, -j: value, -Z: value}
   - names: [pg_restore]
-    options: {-c --clean: switch, -d --dbname: value, -f --file: write, -h -p -U -F -t -n -j: value}
+    options: {-c --clean: switch, -d --dbname: value, -f --file: write, -h: value, -p: value, -U: value,
+              -F: value, -t: value, -n: value, -j: value}
   - names: [mysqladmin, mariadb-admin]
-    options: {-p --password: optional, -u --user -h --host -P --port -S --socket: value}
+    options: {-p --password: optional, -u --user: value, -h --host: value, -P --port: value,
+              -S --socket: value}
 
 rules:
   - id: sql.drop
     command: &sql [psql, pgcli, usql, mysql, mariadb, mycli, mysqlsh, sqlite, duckdb, litecli, clickhouse-client,
-                   clickhouse, sqlcmd, snowsql, cqlsh, cockroach, trino, wrangler, turso, bq, prisma]
+                   clickhouse, sqlcmd, snowsql, cqlsh, cockroach, trino, wrangler, turso, bq, prisma, heroku,
+                   rails]
     any:
       - statement: '^drop (table|database|schema|owned|tablespace|keyspace|user|role|materialized view)\b'
       - statement: '^drop .* cascade$'
       - statement: '^alter table .* (drop (column|partition)|truncate partition)\b'
       - statement: '^alter table .* drop (if exists )?[^ ]+( cascade)?(,|$)'
-      - statement: '^create or replace (table|database)\b'
-    unless: &in-memory [{operands: [":memory:"]}]
+      - statement: '^(create or replace (table|database)|reset master|purge binary logs|\.restore)\b'
+    unless:
+      - &in-memory {operands: [":memory:"]}
+      - statement: '^alter table [^,]* drop (default|identity|expression)$'
     verdict: ask
     reason: drops a table, column or database with all its data
     instead: rename it, or take a dump first and ask the user
@@ -76,7 +79,7 @@ rules:
       - statement: '^truncate\b'
       - statement: '^(with .*\) ?|explain analyze )?(delete |update .* set )'
     unless:
-      - {operands: [":memory:"]}
+      - *in-memory
       - {statement: ' where |\)where | where\(| limit \d'}
     verdict: ask
     reason: deletes or overwrites every row of a table
@@ -90,7 +93,7 @@ rules:
   - id: sql.always-true
     command: *sql
     statement: '^(delete|update) .* (where|or) ?\(?(true|1|1 ?= ?1|0 ?= ?0)\)?( returning .*| or .*)?$'
-    unless: *in-memory
+    unless: [*in-memory]
     verdict: ask
     reason: has a WHERE clause that holds for every row
     instead: name the rows in the WHERE clause
@@ -139,9 +142,14 @@ rules:
       no_match: ["mongosh --eval 'db.users.deleteMany({old: true})'", "mongosh --eval 'db.log.find({t: \"db.x.drop()\"})'"]
   - id: redis.flush
     command: [redis-cli, valkey-cli, keydb-cli]
-    statement: '^(flushall|flushdb|shutdown|swapdb|cluster reset|function flush|debug segfault)\b|^config set (dir|dbfilename) '
+    any:
+      - statement: '^(flushall|flushdb|shutdown|swapdb|cluster reset|function flush|debug segfault)\b'
+      - statement: '^call \S+ flush(all|db)\b'
+      - statement: '^config set (dir|dbfilename) '
+      # U+10FE00 stands for text that is not known, such as the output of `KEYS *`.
+      - statement: '^(del|unlink) \x{10FE00}'
     verdict: ask
-    reason: wipes or stops the whole store
+    reason: deletes keys wholesale, or stops the store
     instead: delete the keys that you made by name
     examples:
       match: [redis-cli FLUSHALL, redis-cli -h cache -n 2 flushdb async, echo flushall | redis-cli,

@@ -2,24 +2,23 @@
 programs:
   - names: [make, gmake]
     safe: true
-    options:
-      -C --directory: chdir
-      -f --file --makefile: read
-      -I -o -W: value
-      -j --jobs -l: optional
-      -n --dry-run --just-print: dry-run
+    options: {-C --directory: chdir, -f --file --makefile: read, -I: value, -o: value, -W: value,
+              -j --jobs: optional, -l: optional, -n --dry-run --just-print: dry-run}
   - names: [cmake]
     safe: true
-    options: {-B: write-into, --prefix: write-into, -S -D -G -U -T -A --preset --target --config: value, -E: command}
+    options: {-B: write-into, --prefix: write-into, -S: value, -D: value, -G: value, -U: value, -T: value,
+              -A: value, --preset: value, --target: value, --config: value, -E: command}
   - names: [ninja, ctest, meson, bazel, bazelisk, buck2, scons, xcodebuild, mvn, mvnw, gradle, gradlew, sbt, ant]
     safe: true
   - names: [cc, gcc, g++, c++, clang, clang++, ld, as, rustc, gfortran, nvcc]
     safe: true
-    options: {-o: write, -I -L -D -U -l -x: value}
+    options: {-o: write, -I: value, -L: value, -D: value, -U: value, -l: value, -x: value}
+    # What it builds is a program, not text that a shell would run.
+    forms: [{flags: [-o], output: nothing}]
   - names: [javac]
     safe: true
     single_dash: true
-    options: {-d: write-into, -cp -classpath: value}
+    options: {-d: write-into, -cp: value, -classpath: value}
   - names: [tsc, tsgo, vue-tsc]
     safe: true
     options: {--outDir: write-into, --outFile: write, -p --project: read}
@@ -39,20 +38,41 @@ programs:
     operands: [print, write]
   - names: [gofmt, goimports, gofumpt, shfmt, clang-format, prettier, eslint, stylelint, oxlint, rubocop]
     safe: true
-    options: {--config --ignore-path: read}
+    options: {--config: read, --ignore-path: read}
     operands: [read...]
     forms: [{flags: [-w, --write, --fix, -a, -A, --autocorrect, -i], operands: [write-into...]}]
   - names: [black, isort, rustfmt]
     safe: true
-    options: {--config --config-path --edition -l --line-length --profile -t --exclude: value}
+    options: {--config: value, --config-path: value, --edition: value, -l --line-length: value,
+              --profile: value, -t: value, --exclude: value}
     operands: [write-into...]
     forms: [{flags: [--check, --check-only, --diff], operands: [read...]}]
   - names: [ruff, biome]
     safe: true
+    options: {--config: value, --config-path: value, --exclude: value}
+    subcommands:
+      - names: [format]
+        operands: [write-into...]
+        forms: [{flags: [--check, --diff], operands: [read...]}]
+      - names: [check, lint]
+        operands: [read...]
+        forms: [{flags: [--fix, --write], operands: [write-into...]}]
+  - names: [mogrify, optipng, jpegoptim]
+    single_dash: true
+    operands: [edit...]
+  - names: [ffmpeg]
+    single_dash: true
+    options: {-i: read, -version: dry-run}
+    operands: [value..., write]
+  - names: [zipfile, tarfile]
+    forms:
+      - {flags: [-e, --extract], operands: [read, write-into]}
+      - {flags: [-c, --create], operands: [write, copy...]}
+    recursive: true
   - names: [strip]
     options: {-o: write}
     operands: [edit...]
-    forms: [{flags: [-o], operands: [read...]}]
+    forms: [{flags: [-o], operands: [read...], output: nothing}]
   - names: [pandoc]
-    options: {-o --output: write, -f --from -t --to: value}
+    options: {-o --output: write, -f --from: value, -t --to: value}
     operands: [print...]

@@ -1,25 +1,28 @@
 # File systems, partitions, volumes and pools.
 programs:
   - names: [mkfs, mkfs.*, mke2fs, mkswap, mkdosfs, mkntfs, newfs]
-    options: {-t --type -L --label -b -U -O -E -m -N -i -I -T: value, -V --version: switch}
+    options: {-t --type: value, -L --label: value, -b: value, -U: value, -O: value, -E: value, -m: value,
+              -N: value, -i: value, -I: value, -T: value, -V --version: switch}
     operands: [wipe...]
   - names: [wipefs]
     options: {-a --all: switch, -o --offset: value, -t --types: value, -n --no-act: dry-run}
     operands: [list...]
     forms: [{flags: [-a, -o], operands: [wipe...]}]
   - names: [blkdiscard]
-    options: {-o --offset -l --length -p --step: value}
+    options: {-o --offset: value, -l --length: value, -p --step: value}
     operands: [wipe]
   - names: [badblocks]
-    options: {-b -c -t -p: value, -o: write}
+    options: {-b: value, -c: value, -t: value, -p: value, -o: write}
     forms: [{flags: [-w], operands: [wipe, value...]}]
   - names: [ddrescue]
     operands: [read, write, write]
   - names: [sgdisk]
     forms: [{flags: [-Z, --zap-all, -z, --zap, -o, --clear], operands: [wipe...]}]
   - names: [cryptsetup]
-    options: {-d --key-file: read, -c --cipher -s --key-size -h --hash --type: value}
+    options: {-d --key-file: read, -c --cipher: value, -s --key-size: value, -h --hash: value, --type: value}
     subcommands: [{names: [luksFormat, erase, luksErase], operands: [wipe, read]}]
+  - names: [lvresize]
+    options: {-L --size: value, -l --extents: value}
   - names: [mount]
     options: {-t --types: value, -o --options: value}
 
@@ -65,8 +68,7 @@ rules:
     command: [lvremove, vgremove, pvremove, lvreduce, vgreduce, pvcreate, lvresize, lvconvert, lvm, dmsetup]
     any:
       - {command: [lvremove, vgremove, pvremove, lvreduce, vgreduce, pvcreate]}
-      - {command: lvresize, operands: ["[0-9]*"]}
-      - {command: lvresize, flags: [-L=-*, -l=-*, --size=-*, --extents=-*]}
+      - {command: lvresize, flags: ["-L=[!+]*", "-l=[!+]*"]}
       - {command: lvconvert, flags: [--merge, --mergesnapshot]}
       - {command: lvm, args: [lvremove|vgremove|pvremove|lvreduce|vgreduce|pvcreate]}
       - {command: dmsetup, args: [remove|remove_all|wipe_table]}
@@ -94,8 +96,9 @@ rules:
       match: [zfs destroy -r tank/data, zfs rollback tank/data@old, zpool destroy tank, btrfs subvolume delete /data]
       no_match: [zfs list, zfs destroy -nv tank/data, zfs snapshot tank/data@now, zpool status]
   - id: disk.erase
-    command: [mdadm, cryptsetup, diskutil, nvme, hdparm, tmutil]
+    command: [mdadm, cryptsetup, diskutil, nvme, hdparm, tmutil, resize2fs, e2fsck, fsck, fsck.*, xfs_repair]
     any:
+      - {command: [resize2fs, e2fsck, fsck*, xfs_repair], operands: [/dev/*], without_flags: [-n, -N, -P]}
       - {command: mdadm, flags: [--zero-superblock, -C, --create, -S, --stop, --fail, -r, --remove]}
       - {command: cryptsetup, args: [luksKillSlot|luksRemoveKey|luksHeaderRestore|reencrypt]}
       - {command: diskutil, args: [erase*|secureErase|zeroDisk|randomDisk|partitionDisk|reformat]}
@@ -104,7 +107,7 @@ rules:
       - {command: hdparm, flags: [--security-erase, --security-erase-enhanced, --trim-sector-ranges, --write-sector]}
       - {command: tmutil, args: [delete*|disable]}
     verdict: ask
-    reason: erases or takes apart a disk, an array or a backup
+    reason: erases, rewrites or takes apart a disk, an array or a backup
     instead: leave the change to the user
     examples:
       match: [mdadm --zero-superblock /dev/sdb1, diskutil eraseDisk APFS New disk2, nvme format /dev/nvme0n1]

@@ -186,7 +186,7 @@ programs:
       --dry-run: dry-run
     operands: [edit, read]
     touches: {.: write-into}
-  - names: [split, csplit]
+  - names: [split]
     safe: true
     options:
       -a --suffix-length: value
@@ -196,7 +196,7 @@ programs:
       -n --number: value
       -t --separator: value
       --filter: script
-    operands: [print, value...]
+    operands: [print, create]
     touches: {.: write-into}
   - names: [dos2unix, unix2dos]
     safe: true
@@ -212,22 +212,15 @@ programs:
     operands: [edit...]
   - names: [rsync]
     remote_paths: true
-    options:
-      -r --recursive: recursive
-      -a --archive: recursive
-      -n --dry-run --list-only: dry-run
-      --delete --del --delete-before --delete-during --delete-delay --delete-after --delete-excluded: mirror
-      --remove-source-files --remove-sent-files: switch
-      -e --rsh: value
-      -f --filter: value
-      --exclude: value
-      --include: value
-      --exclude-from --include-from --files-from --password-file: read
-      --log-file: append
-      --backup-dir --partial-dir -T --temp-dir: value
-      --link-dest --compare-dest --copy-dest: value
-      --chmod --chown --usermap --groupmap --suffix --rsync-path --out-format --info --debug: value
-      --port --timeout --contimeout --bwlimit --max-size --min-size --max-delete -B --block-size: value
-      -M --remote-option: value
+    options: {-r --recursive: recursive, -a --archive: recursive, -n --dry-run --list-only: dry-run,
+              --delete --del --delete-before --delete-during --delete-delay --delete-after --delete-excluded: mirror,
+              --remove-source-files --remove-sent-files: switch, -e --rsh: value, -f --filter: value,
+              --exclude: value, --include: value, --exclude-from: read, --include-from: read,
+              --files-from: read, --password-file: read, --log-file: append, --backup-dir: value,
+              --partial-dir: value, -T --temp-dir: value, --link-dest: value, --compare-dest: value,
+              --copy-dest: value, --chmod: value, --chown: value, --usermap: value, --groupmap: value,
+              --suffix: value, --rsync-path: value, --out-format: value, --info: value, --debug: value,
+              --port: value, --timeout: value, --contimeout: value, --bwlimit: value, --max-size: value,
+              --min-size: value, --max-delete: value, -B --block-size: value, -M --remote-option: value}
     operands: [copy..., destination]
     forms: [{flags: [--remove-source-files], operands: [move..., destination]}]

@@ -1,13 +1,13 @@
 # GitHub's and GitLab's clients, and other version control.
 programs:
   - names: [gh, glab]
-    options:
-      -R --repo -t --title -b --body -q --jq --json --template --hostname: value
-      --body-file --notes-file: send
+    options: {-R --repo: value, -t --title: value, -b --body: value, -q --jq: value, --json: value,
+              --template: value, --hostname: value, --body-file: send, --notes-file: send}
     subcommands:
       - names: [api]
         output: download
-        options: {-X --method: value, -F --field: send-data, -f --raw-field: value, -H --header: value, --input: send}
+        options: {-X --method: value, -F --field: send-data, -f --raw-field: value, -H --header: value,
+                  --input: send}
       - names: [pr, issue, mr]
         options: {-F --body-file: send}
         subcommands: [&looks {names: [view, list, status, diff, checks, watch], safe: true}]
@@ -22,7 +22,10 @@ programs:
         subcommands: [*looks, {names: [clone], operands: [value, make-folder, value...]}]
       - names: [gist]
         subcommands:
-          - {names: [create, new], options: {-d --desc -f --filename: value}, operands: [send...], stdin: send}
+          - names: [create, new]
+            options: {-d --desc: value, -f --filename: value}
+            operands: [send...]
+            stdin: send
           - {names: [view], output: download}
       - {names: [auth], options: {-t --show-token: switch}}
       - {names: [search, status, version], safe: true}
@@ -63,8 +66,9 @@ rules:
       match: [gh release create v1, gh repo edit --visibility public, gh gist create README.md, gh repo archive]
       no_match: [gh release create v1 --draft, gh release list, gh repo edit --description Site]
   - id: vcs.discard
-    command: [hg, svn, jj]
+    command: [hg, svn, jj, gh]
     any:
+      - {command: gh, args: [pr, checkout], flags: [-f, --force]}
       - {command: hg, args: [purge|strip|revert|rollback], without_flags: [-p, --print, -n, --dry-run]}
       - {command: hg, args: [update|up|checkout|co], flags: [-C, --clean]}
       - {command: svn, args: [revert]}

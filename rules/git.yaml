@@ -1,9 +1,10 @@
 # git: every way to lose work, history or the means of recovery.
 programs:
-  - names: [git]
+  - names: [git, hub]
     handler: git
     abbreviations: true
-    options: {-C: chdir, -c: value, --git-dir: value, --work-tree: value, --namespace: value, --config-env: value}
+    options: {-C: chdir, -c: value, --git-dir: value, --work-tree: value, --namespace: value,
+              --config-env: value}
     subcommands:
       - names: [status, blame, annotate, shortlog, describe, name-rev, rev-parse, rev-list, merge-base, cherry,
                 ls-tree, ls-remote, cat-file, for-each-ref, show-ref, show-branch, check-ignore, check-attr,
@@ -12,35 +13,41 @@ programs:
         options: {-C -c: switch, -m --message: value}
       - names: [log, show, diff, diff-tree, diff-index, diff-files, range-diff, whatchanged]
         safe: true
-        options: {-C -c: switch, --output: write, -S -G -L -n --grep --author: value}
+        options: {-C -c: switch, --output: write, -S: value, -G: value, -L: value, -n: value, --grep: value,
+                  --author: value}
         forms: [{flags: [--no-index], operands: [print...]}, {flags: [--name-only], output: paths}]
       - {names: [ls-files], safe: true, options: {-c: switch}, output: paths}
       - names: [grep]
         safe: true
-        options: {-c: switch, -e -A -B -C: value, -O --open-files-in-pager: optional}
+        options: {-c: switch, -e: value, -A: value, -B: value, -C: value, -O --open-files-in-pager: optional}
         forms: [{flags: [-l, --name-only, --files-with-matches], output: paths}]
       - names: [branch]
         safe: true
-        options: {-d --delete: switch, -f --force: switch, -m --move: switch, -c --copy: switch, -C: switch,
-                  -r --remotes: switch, -u --set-upstream-to --format --sort: value}
+        options: {-d --delete: switch, -f --force: switch, -m --move: switch, -c --copy: switch,
+                  -M -C: switch, -r --remotes: switch, -u --set-upstream-to: value, --format: value,
+                  --sort: value}
       - {names: [remote], safe: true}
       - names: [tag]
         safe: true
-        options: {-d --delete: switch, -f --force: switch, -m --message -u: value, -F --file: read}
+        options: {-d --delete: switch, -f --force: switch, -m --message: value, -u: value, -F --file: read}
       - names: [commit]
-        options: {-m --message -c -C --author --date --fixup --squash: value, -F --file -t: read}
+        options: {-m --message: value, -c: value, -C: value, --author: value, --date: value, --fixup: value,
+                  --squash: value, -F --file: read, -t: read}
       - names: [push]
-        options: {-n --dry-run: dry-run, -f --force: switch, --force-with-lease: optional, -d --delete: switch,
-                  --mirror: switch, --prune: switch, -o --push-option --repo: value, --receive-pack --exec: script}
+        options: {-n --dry-run: dry-run, -f --force: switch, --force-with-lease: optional,
+                  -d --delete: switch, --mirror: switch, --prune: switch, -o --push-option: value,
+                  --repo: value, --receive-pack: script, --exec: script}
       - names: [fetch, pull]
-        options: {--dry-run: dry-run, -f --force: switch, --depth -j -s -X: value, --upload-pack: script}
+        options: {--dry-run: dry-run, -f --force: switch, --depth: value, -j: value, -s: value, -X: value,
+                  --upload-pack: script}
       - names: [reset]
         options: {--hard: switch, --merge: switch, --mixed: switch}
       - names: [checkout]
-        options: {-b: value, -B: value, --orphan: value, -f --force: switch, -p --patch: switch, --ours: switch,
-                  --theirs: switch, --pathspec-from-file: read}
+        options: {-b: value, -B: value, --orphan: value, -f --force: switch, -p --patch: switch,
+                  --ours: switch, --theirs: switch, --conflict: value, --pathspec-from-file: read}
       - names: [switch]
-        options: {-c --create: value, -C --force-create: value, -f --force --discard-changes: switch}
+        options: {-c --create: value, -C --force-create: value, --orphan: value,
+                  -f --force --discard-changes: switch}
       - names: [restore]
         options: {-S --staged: switch, -W --worktree: switch, -s --source: value}
       - names: [clean]
@@ -51,30 +58,35 @@ programs:
         options: {-n --dry-run: dry-run}
         operands: [move..., destination]
       - names: [rebase]
-        options: {-x --exec: script, --onto -s -X: value}
+        options: {-x --exec: script, --onto: value, -s: value, -X: value}
       - names: [clone]
-        options: {-b --branch -o --origin -c --config -j --depth --filter --reference --template: value,
-                  -u --upload-pack: script, --separate-git-dir: write-into}
+        options: {-b --branch: value, -o --origin: value, -c --config: value, -j: value, --depth: value,
+                  --filter: value, --reference: value, --template: value, -u --upload-pack: script,
+                  --separate-git-dir: write-into}
         operands: [value, make-folder]
         touches: {.: write-into}
       - names: [init]
-        options: {-b --initial-branch --template --object-format: value, --separate-git-dir: write-into}
-        operands: [make-folder...]
-        default_operand: .
+        options: {-b --initial-branch: value, --template: value, --object-format: value,
+                  --separate-git-dir: write-into}
+        operands: [make-folder]
+        touches: {.: write-into}
       - names: [worktree]
-        options: {-f --force: switch, -n --dry-run: dry-run, -b -B --reason: value}
+        options: {-f --force: switch, -n --dry-run: dry-run, -b: value, -B: value, --reason: value}
         subcommands:
           - {names: [add], operands: [make-folder, value]}
           - {names: [list], safe: true}
       - names: [config]
         safe: true
-        options: {-f --file: edit, --global: switch, --system: switch, -l --list: switch, --type --default: value}
+        options: {-f --file: edit, --global: switch, --system: switch, -l --list: switch, --type: value,
+                  --default: value}
         forms: [{flags: [-l, --get, --get-all, --get-regexp], options: {-f --file: print}}]
-      - {names: [archive], options: {-o --output: write, --format --prefix --remote: value}}
+      - {names: [archive], options: {-o --output: write, --format: value, --prefix: value, --remote: value}}
       - {names: [format-patch], options: {-o --output-directory: write-into}}
       - {names: [bundle], subcommands: [{names: [create], operands: [write, value...]}]}
       - {names: [bisect], subcommands: [{names: [run], operands: [command]}]}
-      - {names: [submodule], options: {-f --force: switch}, subcommands: [{names: [foreach], operands: [script]}]}
+      - names: [submodule]
+        options: {-f --force: switch}
+        subcommands: [{names: [foreach], operands: [script]}]
       - {names: [difftool], options: {-x --extcmd: script}}
       - {names: [prune, prune-packed, filter-repo], options: {-n --dry-run: dry-run}}
       - {names: [gc], options: {--prune: optional}}
@@ -82,7 +94,7 @@ programs:
 
 rules:
   - id: git.reset-hard
-    command: [git]
+    command: &git [git, hub]
     args: [reset]
     flags: [--hard, --merge]
     verdict: ask
@@ -92,13 +104,13 @@ rules:
       match: [git reset --hard, git reset HEAD~3 --hard, git -C . reset --har, git --no-pager reset -q --hard]
       no_match: [git reset --soft HEAD~1, git reset HEAD src/main.rs, git reset --keep HEAD~1]
   - id: git.discard-changes
-    command: [git]
+    command: *git
     any:
-      - {args: [checkout], flags: [--, -f, -p, --pathspec-from-file], without_flags: [--ours, --theirs]}
+      - {args: [checkout], flags: [--, -p, --pathspec-from-file], without_flags: [--ours, --theirs, -b]}
       - {args: [checkout], operands: [., ./*, ":/*", "*[*]*"], without_flags: [--ours, --theirs]}
       - {args: [checkout, "*", "*"], without_flags: [--ours, --theirs, -b, -B, --orphan]}
       - {args: [checkout], flags: [--ours, --theirs], operands: [.]}
-      - {args: [switch], flags: [-f]}
+      - {args: [checkout|switch], flags: [-f]}
       - {args: [restore], without_flags: [-S, --ours, --theirs]}
       - {args: [restore], flags: [-W]}
       - {args: [checkout-index], flags: [-f, --force], without_flags: [--prefix]}
@@ -116,7 +128,7 @@ rules:
       no_match: [git checkout main, git checkout -b topic origin/main, git restore --staged src/main.rs,
                  git checkout --theirs src/lib.rs, git switch -c topic, git rm --cached -rf build, git rm README.md]
   - id: git.clean
-    command: [git]
+    command: *git
     args: [clean]
     verdict: ask
     reason: deletes untracked files, of which git has no copy
@@ -125,7 +137,7 @@ rules:
       match: [git clean -fdx, git clean -f -X -- storage/tmp/job.pyc, git clean -fe -n]
       no_match: [git clean -n, git clean -fdn, git clean --dry-run -dX build/]
   - id: git.stash-drop
-    command: [git]
+    command: *git
     args: [stash, drop|clear]
     verdict: ask
     reason: deletes stashed work
@@ -134,12 +146,12 @@ rules:
       match: [git stash clear, "git stash drop stash@{1}"]
       no_match: [git stash, git stash pop, git stash -m drop, git stash push -m clear]
   - id: git.branch-delete
-    command: [git]
+    command: *git
     any:
       - {args: [branch], flags: [-D, -f], without_flags: [-r]}
-      - {args: [branch, "*", "*"], flags: [-M, -C]}
+      - {args: [branch, "*", "*"], flags: [-M]}
       - {args: [checkout, "*"], flags: [-B]}
-      - {args: [switch, "*"], flags: [-C]}
+      - {args: [switch, "*"], flags: [--force-create]}
       - {args: [fetch|pull], operands: ["+*:*"]}
       - {args: [fetch|pull], flags: [-f], operands: ["*:[!/]*"]}
     unless: [{operands: ["*:refs/remotes/*"]}]
@@ -148,9 +160,10 @@ rules:
     instead: use `git branch -d` or `-m`, which refuse to lose commits
     examples:
       match: [git branch -D topic, git branch --delete --force topic, git branch -f main HEAD~3, git branch -M a b]
-      no_match: [git branch -d topic, git branch -m old new, git branch -M main, git branch -a]
+      no_match: [git branch -d topic, git branch -m old new, git branch -M main, git branch -a,
+                 git -C . switch main]
   - id: git.ref-delete
-    command: [git]
+    command: *git
     any:
       - {args: [update-ref], flags: [-d, --stdin]}
       - {args: [update-ref, HEAD|refs/heads/*|refs/stash]}
@@ -164,9 +177,11 @@ rules:
       match: [git update-ref -d refs/heads/topic, git update-ref refs/heads/main HEAD~2, git tag -d v1]
       no_match: [git tag v1, git tag -l, git symbolic-ref --short HEAD]
   - id: git.force-push
-    command: [git]
+    command: *git
     args: [push|send-pack]
-    any: [{flags: [-f, --force, --force-with-lease, --mirror]}, {operands: [+*]}]
+    any:
+      - {flags: [-f, --force, --force-with-lease, --mirror, -c=remote.*.mirror=true, -c=remote.*.push=+*]}
+      - {operands: [+*]}
     verdict: ask
     reason: overwrites history on the remote
     instead: push to a new branch, or merge the remote's commits and push without force
@@ -175,7 +190,7 @@ rules:
               git push --mirror backup]
       no_match: [git push -u origin main, git push --force --dry-run, git push --follow-tags]
   - id: git.push-delete
-    command: [git]
+    command: *git
     args: [push]
     any: [{flags: [-d, --prune]}, {operands: [":?*"]}]
     verdict: ask
@@ -198,10 +213,10 @@ rules:
       match: [git filter-branch --tree-filter true HEAD, git filter-repo --path src, bfg --delete-files id_rsa]
       no_match: [git filter-repo --analyze, git rebase main, git commit --amend]
   - id: git.drop-recovery
-    command: [git]
+    command: *git
     any:
       - {args: [reflog, expire|delete|drop], without_flags: [-n, --dry-run]}
-      - {args: [gc], flags: [--prune=now, --prune=all, "--prune=[0-9]*"]}
+      - {args: [gc], flags: [--prune=now, --prune=all, --prune=0*, --prune=*second*, --prune=*minute*, --prune=*hour*]}
       - {args: [prune]}
       - {args: [repack], flags: [-a, --unpack-unreachable], without_flags: [-k, --keep-unreachable, --cruft]}
       - {args: [lfs, prune], flags: [-f, --force]}
@@ -216,7 +231,7 @@ rules:
               git config gc.reflogExpire now, git -c gc.pruneExpire=now gc]
       no_match: [git reflog, git gc, git prune -n, git remote prune origin, git fetch --prune]
   - id: git.worktree-remove
-    command: [git]
+    command: *git
     args: [worktree, remove]
     flags: [-f]
     verdict: ask
@@ -225,13 +240,26 @@ rules:
     examples:
       match: [git worktree remove --force ../topic]
       no_match: [git worktree remove ../topic, git worktree prune]
+  - id: git.secret
+    command: *git
+    any:
+      - {args: [show|cat-file], operands: ["*:.env", "*:*/.env", "*:*.env.local", "*:*.env.prod*", "*:*.key"]}
+      - {args: [add], flags: [-f, --force], operands: [.env, "*/.env", "*.env.local", "*.env.prod*", "*.key"]}
+    verdict: ask
+    reason: prints a secret from the repository, or adds one that is ignored
+    instead: work with a template such as `.env.example`
+    examples:
+      match: ["git show HEAD:.env", git add -f .env]
+      no_match: ["git show HEAD:.env.example", git add -f build/app.o]
   - id: git.config-program
-    command: [git]
+    command: *git
     any:
       - {args: [config, "**", "core.[hH]ooks[pP]ath|core.fs[mM]onitor|core.ssh[cC]ommand|credential*.helper", "*"]}
       - {args: [config, "**", "filter.*|include.path|include[iI]f.*|url.*[oO]f|diff.external", "*"]}
       - {args: [config, "**", "alias.*", "!*"]}
-    unless: [{flags: [--get, --get-all, --get-regexp, --unset, --unset-all]}]
+    unless:
+      - {flags: [--get, --get-all, --get-regexp, --unset, --unset-all]}
+      - {args: [config, "**", "core.fs[mM]onitor", true|false]}
     verdict: ask
     reason: makes later git commands run another program or reach another host
     instead: set it for one command with `git -c NAME=VALUE`
@@ -239,7 +267,7 @@ rules:
       match: [git config core.hooksPath /dev/null, "git config alias.st '!sh x'", git config set credential.helper store]
       no_match: [git config core.hooksPath, git config user.email dev@example.com, git config alias.st status]
   - id: banned.git-config
-    command: [git]
+    command: *git
     args: [config]
     flags: [--global, --system]
     harmless:

@@ -5,14 +5,12 @@ programs:
     # Standard input answers the question that `apply` asks.
     stdin: statement
     language: other
-    options:
-      -chdir: chdir
-      -var -target -replace -parallelism -lock-timeout -backend-config -state: value
-      -var-file: read
-      -out: write
+    options: {-chdir: chdir, -var: value, -target: value, -replace: value, -parallelism: value,
+              -lock-timeout: value, -backend-config: value, -state: value, -var-file: read, -out: write}
     subcommands: [{names: [plan, validate, fmt, show, version, providers, graph], safe: true}]
   - names: [pulumi]
-    options: {-C --cwd: chdir, -s --stack -m --message -t --target -c --config: value, -y --yes: switch}
+    options: {-C --cwd: chdir, -s --stack: value, -m --message: value, -t --target: value, -c --config: value,
+              -y --yes: switch}
     subcommands: [{names: [preview, version, whoami, about], safe: true}]
 
 rules:
@@ -33,7 +31,7 @@ rules:
     any:
       - {args: ["**", apply], flags: [-auto-approve, -non-interactive, -terragrunt-non-interactive]}
       - {args: [apply, "*"]}
-      - {args: [apply], statement: '^yes$'}
+      - {args: [apply], statement: '^(yes|\x{10FE00})$'}
     unless: [{flags: [-auto-approve=false], args: [apply], max_operands: 0}]
     verdict: ask
     reason: changes infrastructure with nobody confirming the plan

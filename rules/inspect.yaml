@@ -2,25 +2,26 @@
 programs:
   - names: [ls, gls, dir, vdir, eza, exa, lsd]
     safe: true
-    options: {-R --recursive: recursive, -I --ignore --hide -w --width --sort --time-style --level: value}
+    options: {-R --recursive: recursive, -I --ignore: value, --hide: value, -w --width: value, --sort: value,
+              --time-style: value, --level: value}
     operands: [list...]
     default_operand: .
     output: paths
   - names: [tree]
     safe: true
     recursive: true
-    options: {-L -I -P --filelimit --charset --sort: value, -o: write}
+    options: {-L: value, -I: value, -P: value, --filelimit: value, --charset: value, --sort: value, -o: write}
     operands: [list...]
     default_operand: .
   - names: [du, dust, ncdu]
     safe: true
     recursive: true
-    options: {-d --max-depth -B --block-size -t --threshold --exclude: value}
+    options: {-d --max-depth: value, -B --block-size: value, -t --threshold: value, --exclude: value}
     operands: [list...]
     default_operand: .
   - names: [stat, gstat]
     safe: true
-    options: {-c --format --printf: value}
+    options: {-c --format: value, --printf: value}
     operands: [list...]
   - names: [file, lsattr, getfacl, namei]
     safe: true
@@ -32,22 +33,16 @@ programs:
     safe: true
     recursive: true
     handler: fd
-    options:
-      -x --exec: command
-      -X --exec-batch: command
-      -e --extension: value
-      -t --type: value
-      -E --exclude: value
-      -g --glob: switch
-      -d --max-depth --min-depth --exact-depth --max-results -j --threads: value
-      -S --size --changed-within --changed-before -o --owner -c --color --and --format: value
-      --base-directory: chdir
-      --search-path: list
-      --ignore-file: read
+    options: {-x --exec: command, -X --exec-batch: command, -e --extension: value, -t --type: value,
+              -E --exclude: value, -g --glob: switch, -d --max-depth: value, --min-depth: value,
+              --exact-depth: value, --max-results: value, -j --threads: value, -S --size: value,
+              --changed-within: value, --changed-before: value, -o --owner: value, -c --color: value,
+              --and: value, --format: value, --base-directory: chdir, --search-path: list,
+              --ignore-file: read}
     operands: [value, list...]
     default_operand: .
     output: paths
-  - names: [dirname, basename, realpath, readlink, grealpath, greadlink]
+  - names: [dirname, basename, realpath, readlink, grealpath, greadlink, which]
     safe: true
     handler: path-name
   - names: [whoami, id, uname, arch, nproc, hostname, logname, uuidgen, seq, expr, getconf]
@@ -60,9 +55,16 @@ programs:
   - names: [sleep, usleep, sync, clear]
     safe: true
     output: nothing
-  - names: [which, whereis, whatis, apropos, man, info, tldr, printenv, locale, tty, tput, groups, users]
+  - names: [whereis, whatis, apropos, man, info, tldr, printenv, locale, tty, tput, groups, users]
     safe: true
-  - names: [ps, pgrep, pidof, pstree, top, htop, lsof, uptime, free, vmstat, iostat, df, who, w, last]
+  - names: [ps, pidof]
+    safe: true
+    output: processes
+  - names: [pgrep]
+    safe: true
+    output: processes
+    options: {-f --full: switch}
+  - names: [pstree, top, htop, lsof, uptime, free, vmstat, iostat, df, who, w, last]
     safe: true
   - names: [lscpu, lsblk, lsusb, lspci, lsmod, lsb_release, blkid, findmnt, sw_vers, getent, locate]
     safe: true

@@ -3,17 +3,15 @@ programs:
   - names: [python, pypy, ipython, py]
     handler: python
     language: python
-    options: {-c: code, -m: command, -W: value, -X: value, --check-hash-based-pycs: value, -V --version: switch}
+    options: {-c: code, -m: command, -W: value, -X: value, --check-hash-based-pycs: value,
+              -V --version: switch}
     operands: [code-file]
     stdin: code
   - names: [node, nodejs, tsx, ts-node, zx]
     language: javascript
-    options:
-      -e --eval: code
-      -p --print: switch
-      -c --check: switch
-      -r --require --import --loader --experimental-loader -C --conditions --input-type: value
-      --env-file --tsconfig -P --project: read
+    options: {-e --eval: code, -p --print: switch, -c --check: switch, -r --require: value, --import: value,
+              --loader: value, --experimental-loader: value, -C --conditions: value, --input-type: value,
+              --env-file: read, --tsconfig: read, -P --project: read}
     operands: [code-file]
     stdin: code
     forms:
@@ -30,11 +28,8 @@ programs:
       - {names: [task, install, add, remove, compile, publish, upgrade, cache]}
   - names: [perl]
     language: perl
-    options:
-      -e -E: code
-      -i: optional
-      -M -m -F -x -C -d -D -V: optional
-      -I: value
+    options: {-e -E: code, -i: optional, -M: optional, -m: optional, -F: optional, -x: optional, -C: optional,
+              -d: optional, -D: optional, -V: optional, -I: value}
     operands: [code-file]
     stdin: code
     forms:
@@ -44,7 +39,8 @@ programs:
       - {flags: [-c], operands: [read]}
   - names: [ruby, jruby]
     language: ruby
-    options: {-e: code, -i: optional, -F -W -x: optional, -I -r -E: value, -C: chdir, -S: command}
+    options: {-e: code, -i: optional, -F: optional, -W: optional, -x: optional, -I: value, -r: value,
+              -E: value, -C: chdir, -S: command}
     operands: [code-file]
     stdin: code
     forms:
@@ -54,7 +50,8 @@ programs:
       - {flags: [-c], operands: [read]}
   - names: [php]
     language: php
-    options: {-r --run -B -R -E: code, -f --file: code-file, -d -c -S -t: value, -l --syntax-check: switch}
+    options: {-r --run -B -R -E: code, -f --file: code-file, -d: value, -c: value, -S: value, -t: value,
+              -l --syntax-check: switch}
     operands: [code-file]
     stdin: code
     forms:

@@ -1,24 +1,18 @@
 # Kubernetes and Helm.
 programs:
   - names: [kubectl, oc, kubecolor]
-    options:
-      -n --namespace: value
-      -o --output: value
-      -l --selector: value
-      -f --filename: read
-      -k --kustomize --kubeconfig: read
-      --context --cluster --user -s --server --token --as --request-timeout -c --container -v: value
-      --dry-run: optional
+    options: {-n --namespace: value, -o --output: value, -l --selector: value, -f --filename: read,
+              -k --kustomize: read, --kubeconfig: read, --context: value, --cluster: value, --user: value,
+              -s --server: value, --token: value, --as: value, --request-timeout: value,
+              -c --container: value, -v: value, --dry-run: optional}
     subcommands:
       - {names: [get, describe, top, explain, version, diff, api-resources, cluster-info], safe: true}
       - {names: [logs], safe: true, options: {-f: switch}}
       - {names: [exec], operands: [value..., command]}
       - {names: [cp], operands: [copy, destination]}
   - names: [helm, helmfile]
-    options:
-      -n --namespace --kube-context --set --version -e --environment: value
-      -f --values --kubeconfig: read
-      --dry-run: optional
+    options: {-n --namespace: value, --kube-context: value, --set: value, --version: value,
+              -e --environment: value, -f --values: read, --kubeconfig: read, --dry-run: optional}
     subcommands: [{names: [list, ls, status, history, lint, template, show, search, version], safe: true}]
   - names: [microk8s, k3s]
     operands: [command]

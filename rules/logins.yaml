@@ -35,6 +35,16 @@ rules:
       match: [gh auth token, aws configure get aws_secret_access_key, kubectl get secret db -o yaml,
               security find-generic-password -s app -w, gpg --export-secret-keys, gcloud auth print-access-token]
       no_match: [gh auth status, aws configure get region, kubectl get secrets, gpg --list-keys]
+  - id: login.new-key
+    command: [ssh-keygen]
+    unless: [{flags: [-f, -l, -y, -e, -F, -B, -L, -Y, -Q]}]
+    verdict: ask
+    reason: changes the user's own files in `~/.ssh`
+    instead: name a file in the project with `-f`
+    normal_in_image: true
+    examples:
+      match: [ssh-keygen -t ed25519, ssh-keygen -R build.example.com]
+      no_match: [ssh-keygen -t ed25519 -f build/trial, ssh-keygen -F build.example.com]
   - id: login.destroy
     command: [gpg, security, pass, gopass, ssh-add]
     any:

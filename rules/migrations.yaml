@@ -1,14 +1,19 @@
 # Frameworks' commands that reset a database.
 programs:
   - names: [prisma]
-    options: {--schema --config --url --name: value}
+    options: {--schema: value, --config: value, --url: value, --name: value}
     subcommands:
       - {names: [db], language: sql, stdin: statement, options: {--file: statement-file}}
       - {names: [generate, validate, format, version], safe: true}
+  - names: [rails]
+    subcommands:
+      - {names: [dbconsole, db], language: sql, stdin: statement}
+      - {names: [test, routes], safe: true}
   - names: [alembic]
-    options: {-c --config -n --name -x: value}
+    options: {-c --config: value, -n --name: value, -x: value}
   - names: [sqlx, diesel, dbmate]
-    options: {-D --database-url -u --url --source -d --migrations-dir -e --env: value}
+    options: {-D --database-url: value, -u --url: value, --source: value, -d --migrations-dir: value,
+              -e --env: value}
 
 rules:
   - id: migration.prisma

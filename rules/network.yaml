@@ -5,63 +5,54 @@ programs:
     safe: true
     handler: download
     output: download
-    options:
-      -o --output: write
-      -O --remote-name --remote-name-all: switch
-      -J --remote-header-name: switch
-      --output-dir: value
-      -D --dump-header -c --cookie-jar --trace --trace-ascii --stderr --libcurl --etag-save: write
-      -d --data --data-ascii --data-binary --data-urlencode --json --url-query: send-data
-      -F --form: send-data
-      -H --header --proxy-header: send-data
-      --data-raw --form-string: value
-      -T --upload-file: send
-      --url: url
-      -x --proxy --preproxy --socks4 --socks4a --socks5 --socks5-hostname --doh-url: url
-      -K --config: read
-      -E --cert --key --cacert --capath --netrc-file --etag-compare --pubkey: read
-      --unix-socket --abstract-unix-socket: value
-      --resolve --connect-to: value
-      -X --request: value
-      -u --user -U --proxy-user --oauth2-bearer --aws-sigv4 --pass: value
-      -A --user-agent -e --referer -b --cookie -w --write-out -r --range -z --time-cond -C --continue-at: value
-      -m --max-time --connect-timeout --retry --retry-delay --retry-max-time --keepalive-time: value
-      -y --speed-time -Y --speed-limit --limit-rate --max-redirs --max-filesize --parallel-max: value
-      --proto --proto-redir --proto-default --tls-max --ciphers --cert-type --key-type --noproxy: value
-      --interface --local-port --request-target --variable --mail-from --mail-rcpt -Q --quote -P -t: value
-      -V --version -h --help -M --manual: dry-run
+    options: {-o --output: write, -O --remote-name --remote-name-all: switch, -J --remote-header-name: switch,
+              --output-dir: value, -D --dump-header: write, -c --cookie-jar: write, --trace: write,
+              --trace-ascii: write, --stderr: write, --libcurl: write, --etag-save: write,
+              -d --data: send-data, --data-ascii: send-data, --data-binary: send-data,
+              --data-urlencode: send-data, --json: send-data, --url-query: send-data, -F --form: send-data,
+              -H --header: send-data, --proxy-header: send-data, --data-raw: value, --form-string: value,
+              -T --upload-file: send, --url: url, -x --proxy: url, --preproxy: url, --socks4: url,
+              --socks4a: url, --socks5: url, --socks5-hostname: url, --doh-url: url, -K --config: read,
+              -E --cert: read, --key: read, --cacert: read, --capath: read, --netrc-file: read,
+              --etag-compare: read, --pubkey: read, --unix-socket: value, --abstract-unix-socket: value,
+              --resolve: value, --connect-to: value, -X --request: value, -u --user: value,
+              -U --proxy-user: value, --oauth2-bearer: value, --aws-sigv4: value, --pass: value,
+              -A --user-agent: value, -e --referer: value, -b --cookie: value, -w --write-out: value,
+              -r --range: value, -z --time-cond: value, -C --continue-at: value, -m --max-time: value,
+              --connect-timeout: value, --retry: value, --retry-delay: value, --retry-max-time: value,
+              --keepalive-time: value, -y --speed-time: value, -Y --speed-limit: value, --limit-rate: value,
+              --max-redirs: value, --max-filesize: value, --parallel-max: value, --proto: value,
+              --proto-redir: value, --proto-default: value, --tls-max: value, --ciphers: value,
+              --cert-type: value, --key-type: value, --noproxy: value, --interface: value,
+              --local-port: value, --request-target: value, --variable: value, --mail-from: value,
+              --mail-rcpt: value, -Q --quote: value, -P: value, -t: value,
+              -V --version -h --help -M --manual: dry-run}
     operands: [url...]
   - names: [wget]
     safe: true
     abbreviations: true
     handler: download
     output: download
-    options:
-      -O --output-document: write
-      -P --directory-prefix: write-into
-      -o --output-file --save-cookies: write
-      -a --append-output: append
-      -i --input-file: read
-      --post-file --body-file: send
-      --post-data --body-data: value
-      --spider: switch
-      -n: value
-      --load-cookies --certificate --private-key --ca-certificate --config: read
-      --header --method --user --password --http-user --http-password -U --user-agent --referer: value
-      -t --tries -T --timeout -w --wait --waitretry --read-timeout --connect-timeout --limit-rate: value
-      -l --level -A --accept -R --reject -D --domains -I -X -Q --quota -B --base --cut-dirs --progress: value
-      -e --execute: value
-      -V --version -h --help: dry-run
+    options: {-O --output-document: write, -P --directory-prefix: write-into, -o --output-file: write,
+              --save-cookies: write, -a --append-output: append, -i --input-file: read, --post-file: send,
+              --body-file: send, --post-data: value, --body-data: value, --spider: switch, -n: value,
+              --load-cookies: read, --certificate: read, --private-key: read, --ca-certificate: read,
+              --config: read, --header: value, --method: value, --user: value, --password: value,
+              --http-user: value, --http-password: value, -U --user-agent: value, --referer: value,
+              -t --tries: value, -T --timeout: value, -w --wait: value, --waitretry: value,
+              --read-timeout: value, --connect-timeout: value, --limit-rate: value, -l --level: value,
+              -A --accept: value, -R --reject: value, -D --domains: value, -I: value, -X: value,
+              -Q --quota: value, -B --base: value, --cut-dirs: value, --progress: value, -e --execute: value,
+              -V --version -h --help: dry-run}
     operands: [url...]
   - names: [http, https, httpie, xh, xhs, curlie, http-prompt]
     safe: true
     output: download
     stdin: send
-    options:
-      -o --output: write
-      -a --auth -A --auth-type -p --print -s --style --pretty --session --timeout --verify --raw -H -X: value
-      --cert --cert-key: read
-      --version --help --offline: dry-run
+    options: {-o --output: write, -a --auth: value, -A --auth-type: value, -p --print: value,
+              -s --style: value, --pretty: value, --session: value, --timeout: value, --verify: value,
+              --raw: value, -H: value, -X: value, --cert: read, --cert-key: read,
+              --version --help --offline: dry-run}
     operands: [url, send-data...]
     subcommands:
       - names: [GET, POST, PUT, PATCH, DELETE, HEAD, OPTIONS, get, post, put, patch, delete, head]
@@ -71,47 +62,40 @@ programs:
   - names: [aria2c]
     safe: true
     output: download
-    options:
-      -d --dir: write-into
-      -o --out: write
-      -i --input-file: read
-      -x -s -j -k --header: value
-      -v --version -h --help: dry-run
+    options: {-d --dir: write-into, -o --out: write, -i --input-file: read, -x: value, -s: value, -j: value,
+              -k: value, --header: value, -v --version -h --help: dry-run}
     operands: [url...]
   - names: [axel]
     safe: true
     output: download
-    options: {-o --output: write, -n -s -H -U -T: value, -V --version -h --help: dry-run}
+    options: {-o --output: write, -n: value, -s: value, -H: value, -U: value, -T: value,
+              -V --version -h --help: dry-run}
     operands: [url...]
   - names: [lynx, links, elinks, w3m]
     safe: true
     single_dash: true
     output: download
-    options: {-width -cols -T -o: value, -version -help: dry-run}
+    options: {-width: value, -cols: value, -T: value, -o: value, -version -help: dry-run}
     operands: [url...]
   - names: [chrome, google-chrome, google-chrome-stable, chromium, chromium-browser, firefox, safari]
     single_dash: true
     output: download
-    options: {-P -profile -window-size: value, -version -help: dry-run}
+    options: {-P: value, -profile: value, -window-size: value, -version -help: dry-run}
     operands: [url...]
   - names: [nc, ncat, netcat, nc.*]
     safe: true
     output: download
     stdin: send
-    options:
-      -e --exec: script
-      -c --sh-exec: script
-      -l --listen: switch
-      -x --proxy: host
-      -o --output: write
-      -p --source-port -s --source -w --wait -i -q -I -O -P -T -X -W --proxy-type: value
-      -h --help --version: dry-run
+    options: {-e --exec: script, -c --sh-exec: script, -l --listen: switch, -x --proxy: host,
+              -o --output: write, -p --source-port: value, -s --source: value, -w --wait: value, -i: value,
+              -q: value, -I: value, -O: value, -P: value, -T: value, -X: value, -W: value, --proxy-type: value,
+              -h --help --version: dry-run}
     operands: [host, value...]
   - names: [telnet]
     safe: true
     output: download
     stdin: send
-    options: {-l -b -e -n: value}
+    options: {-l: value, -b: value, -e: value, -n: value}
     operands: [host, value]
   - names: [socat]
     output: download
@@ -119,34 +103,33 @@ programs:
   - names: [ssh, autossh, mosh]
     output: download
     stdin: send
-    options:
-      -i -F: read
-      -E: append
-      -J: host
-      -o: value
-      -L -R -D -W -w: value
-      -p -l -b -B -c -e -I -m -O -P -S: value
-      -V -G: dry-run
+    options: {-i: read, -F: read, -E: append, -J: host, -o: value, -L: value, -R: value, -D: value, -W: value,
+              -w: value, -p: value, -l: value, -b: value, -B: value, -c: value, -e: value, -I: value,
+              -m: value, -O: value, -P: value, -S: value, -V -G: dry-run}
     operands: [host, remote-script]
   - names: [scp]
     remote_paths: true
-    options: {-r: recursive, -i -F: read, -J: host, -S: script, -o: value, -P -c -l -D -X: value}
+    options: {-r: recursive, -i: read, -F: read, -J: host, -S: script, -o: value, -P: value, -c: value,
+              -l: value, -D: value, -X: value}
     operands: [copy..., destination]
   - names: [sftp, ftp, lftp, tftp]
     stdin: send
-    options: {-i -F -b: read, -J: host, -o: value, -P -c -l -B -R -s -e -u: value}
+    options: {-i: read, -F: read, -b: read, -J: host, -o: value, -P: value, -c: value, -l: value, -B: value,
+              -R: value, -s: value, -e: value, -u: value}
     operands: [host, value...]
   - names: [ssh-keygen]
-    options: {-f: write, -t -b -C -N -P -m -E -a -I -n -V -O -Y -F -R: value, -s: read}
+    options: {-f: write, -t: value, -b: value, -C: value, -N: value, -P: value, -m: value, -E: value,
+              -a: value, -I: value, -n: value, -V: value, -O: value, -Y: value, -F: value, -R: value,
+              -s: read}
     forms:
       - {flags: [-l, -y, -e, -F, -B, -L, -Y], options: {-f: read}}
       - {flags: [-R], options: {-f: edit}}
   - names: [ssh-add]
-    options: {-t -E: value}
+    options: {-t: value, -E: value}
     operands: [read...]
   - names: [mail, mailx, sendmail, mutt]
     stdin: send
-    options: {-s -c -b -r -f: value, -a -A: send}
+    options: {-s: value, -c: value, -b: value, -r: value, -f: value, -a: send, -A: send}
 
 rules:
   - id: banned.network

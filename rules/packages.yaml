@@ -1,12 +1,9 @@
 # Package managers of languages, and what they install outside the project.
 programs:
   - names: [npm]
-    options:
-      -g --global: switch
-      --location: value
-      -C --prefix: chdir
-      -w --workspace --registry --tag --access --otp --loglevel --cache --userconfig --omit --include: value
-      --dry-run: switch
+    options: {-g --global: switch, --location: value, -C --prefix: chdir, -w --workspace: value,
+              --registry: value, --tag: value, --access: value, --otp: value, --loglevel: value,
+              --cache: value, --userconfig: value, --omit: value, --include: value, --dry-run: switch}
     subcommands:
       - {names: [run, run-script, rum, urn], safe: true, operands: [package-script]}
       - {names: [test, t, tst], safe: true, touches: {test: package-script}}
@@ -14,19 +11,19 @@ programs:
       - {names: [stop], touches: {stop: package-script}}
       - {names: [restart], touches: {restart: package-script}}
       - {names: [exec, x], safe: true, options: {-c --call: script, -p --package: value}, operands: [command]}
-      - {names: [install, i, add, ci, clean-install, ls, list, view, info, show, outdated, why, explain, audit], safe: true}
+      - names: [install, i, add, ci, clean-install, ls, list, view, info, show, outdated, why, explain, audit]
+        safe: true
   - names: [npx, pnpx, bunx]
     safe: true
-    options: {-c --call: script, -p --package: value, -w --workspace --registry --cache: value, --prefix: value}
+    options: {-c --call: script, -p --package: value, -w --workspace: value, --registry: value,
+              --cache: value, --prefix: value}
     operands: [command]
   - names: [corepack]
     operands: [command]
   - names: [pnpm]
-    options:
-      -g --global: switch
-      -C --dir --prefix: chdir
-      -F --filter --reporter --registry --tag --access --otp --loglevel --workspace-concurrency: value
-      -c --shell-mode: switch
+    options: {-g --global: switch, -C --dir --prefix: chdir, -F --filter: value, --reporter: value,
+              --registry: value, --tag: value, --access: value, --otp: value, --loglevel: value,
+              --workspace-concurrency: value, -c --shell-mode: switch}
     operands: [package-script]
     subcommands:
       - {names: [run, run-script], safe: true, operands: [package-script]}
@@ -39,9 +36,9 @@ programs:
         operands: [command]
         forms: [{flags: [-c], operands: [script]}]
       - {names: [install, i, ls, list, outdated, why, audit], safe: true}
-      - {names: [add, remove, rm, uninstall, un, update, up, upgrade, link, ln, publish, unpublish, config, store]}
+      - names: [add, remove, rm, uninstall, un, update, up, upgrade, link, ln, publish, unpublish, config, store]
   - names: [yarn, yarnpkg]
-    options: {--cwd: chdir, --registry --tag --access --otp: value}
+    options: {--cwd: chdir, --registry: value, --tag: value, --access: value, --otp: value}
     operands: [package-script]
     subcommands:
       - {names: [run], safe: true, operands: [package-script]}
@@ -54,12 +51,9 @@ programs:
       - {names: [add, remove, upgrade, up, global, publish, npm, config, cache, workspace, workspaces]}
   - names: [bun]
     language: javascript
-    options:
-      -g --global: switch
-      -e --eval -p --print: code
-      --cwd: chdir
-      -F --filter -r --preload --tag --access --otp --registry: value
-      --env-file: read
+    options: {-g --global: switch, -e --eval: code, -p --print: code, --cwd: chdir, -F --filter: value,
+              -r --preload: value, --tag: value, --access: value, --otp: value, --registry: value,
+              --env-file: read}
     operands: [package-script]
     subcommands:
       - {names: [run], safe: true, operands: [package-script]}
@@ -69,40 +63,37 @@ programs:
       - {names: [add, a, remove, rm, update, link, publish, pm], options: {-e -p: switch}}
   - names: [pip]
     abbreviations: true
-    options:
-      --user: switch
-      --system: switch
-      --break-system-packages: switch
-      -r --requirement -c --constraint: read
-      -t --target --prefix --root: write-into
-      -e --editable -i --index-url --extra-index-url -f --find-links --python --proxy --cache-dir: value
+    options: {--user: switch, --system: switch, --break-system-packages: switch, -r --requirement: read,
+              -c --constraint: read, -t --target: write-into, --prefix: write-into, --root: write-into,
+              -e --editable: value, -i --index-url: value, --extra-index-url: value, -f --find-links: value,
+              --python: value, --proxy: value, --cache-dir: value}
     subcommands:
       - {names: [list, show, freeze, check], safe: true}
       - {names: [download], options: {-d --dest: write-into}}
   - names: [uv]
-    options:
-      --directory: chdir
-      -p --python --project --with --with-requirements --with-editable --extra --group --package: value
-      --index --index-url --default-index --from --config-file --cache-dir --only-group --no-group: value
-      --env-file: read
+    options: {--directory: chdir, -p --python: value, --project: value, --with: value,
+              --with-requirements: value, --with-editable: value, --extra: value, --group: value,
+              --package: value, --index: value, --index-url: value, --default-index: value, --from: value,
+              --config-file: value, --cache-dir: value, --only-group: value, --no-group: value,
+              --env-file: read}
     subcommands:
       - {names: [run], safe: true, options: {-m --module: command}, operands: [command]}
       - {names: [tool], subcommands: [{names: [run], safe: true, operands: [command]}]}
       - {names: [venv], operands: [make-folder]}
-      - {names: [pip], options: {-r --requirement: read, -t --target --prefix: write-into}}
+      - {names: [pip], options: {-r --requirement: read, -t --target: write-into, --prefix: write-into}}
       - {names: [sync, lock, tree, build], safe: true}
   - names: [uvx]
     safe: true
-    options: {-p --python --from -w --with --index --index-url: value}
+    options: {-p --python: value, --from: value, -w --with: value, --index: value, --index-url: value}
     operands: [command]
   - names: [venv, virtualenv]
-    options: {-p --python --prompt: value, --clear: switch}
+    options: {-p --python: value, --prompt: value, --clear: switch}
     operands: [make-folder...]
   - names: [poetry, pipenv, pdm, hatch, rye, pipx]
-    options: {-C --directory: chdir, -P --project --spec --python: value}
+    options: {-C --directory: chdir, -P --project: value, --spec: value, --python: value}
     subcommands: [{names: [run], safe: true, operands: [command]}]
   - names: [conda, mamba, micromamba]
-    options: {-n --name -p --prefix -c --channel: value}
+    options: {-n --name: value, -p --prefix: value, -c --channel: value}
     subcommands: [{names: [run], safe: true, options: {--cwd: chdir}, operands: [command]}]
   - names: [bundle, bundler]
     subcommands:
@@ -114,28 +105,33 @@ programs:
       - {names: [exec], safe: true, operands: [command]}
       - {names: [install, show, validate, test, dump-autoload], safe: true}
   - names: [cargo]
-    options:
-      -C: chdir
-      -Z --config --color -p --package -F --features --target --profile -j --jobs --registry --token: value
-      --manifest-path: value
-      --target-dir: write-into
+    options: {-C: chdir, -Z: value, --config: value, --color: value, -p --package: value,
+              -F --features: value, --target: value, --profile: value, -j --jobs: value, --registry: value,
+              --token: value, --manifest-path: value, --target-dir: write-into}
     subcommands:
-      - names: [build, b, test, t, check, c, run, r, clippy, fmt, doc, d, bench, tree, metadata, nextest,
+      - &cargo-work
+        names: [build, b, test, t, check, c, run, r, clippy, fmt, doc, d, bench, tree, metadata, nextest,
                 fetch, version, clean, package]
         safe: true
-      - {names: [new, init], options: {--name --vcs --edition: value}, operands: [make-folder]}
+      - {names: [+stable, +beta, +nightly], subcommands: [*cargo-work]}
+      - names: [new, init]
+        options: {--name: value, --vcs: value, --edition: value}
+        operands: [make-folder]
   - names: [rustup]
     subcommands:
       - {names: [run], safe: true, operands: [value, command]}
       - {names: [show, which], safe: true}
   - names: [go]
     single_dash: true
-    options: {-C: chdir, -exec: value, -toolexec: script, -tags -ldflags -gcflags -mod -p: value}
+    options: {-C: chdir, -exec: value, -toolexec: script, -tags: value, -ldflags: value, -gcflags: value,
+              -mod: value, -p: value}
     subcommands:
-      - {names: [build], safe: true, options: {-o: write}}
+      - {names: [build], safe: true, options: {-o: write}, output: nothing}
       - names: [test]
         safe: true
-        options: {-o -coverprofile -cpuprofile -memprofile: write, -run -bench -count -timeout -skip: value}
+        forms: [{flags: [-c], output: nothing}]
+        options: {-o: write, -coverprofile: write, -cpuprofile: write, -memprofile: write, -run: value,
+                  -bench: value, -count: value, -timeout: value, -skip: value}
       - {names: [run, vet, fmt, list, doc, version, env], safe: true}
       - {names: [mod], subcommands: [{names: [tidy, download, verify, graph, why], safe: true}]}
 
@@ -196,6 +192,27 @@ rules:
       match: [pip install --user requests, pip3 install requests --user, python3 -m pip install --user x,
               uv pip install --system x, pip install --break-system-packages x]
       no_match: [pip install -r requirements.txt, pip list --user, uv pip install x]
+  - id: package.user-wide
+    command: [pipx, uv, composer, dotnet, deno, rustup, npm, pnpm, yarn, pip, go, conda, mamba]
+    any:
+      - {command: pipx, args: [install|uninstall*|reinstall*|upgrade*|inject|ensurepath]}
+      - {command: uv, args: [tool, install|uninstall|upgrade|update-shell]}
+      - {command: composer, args: [global, require|remove|update]}
+      - {command: dotnet, args: [tool, install|uninstall|update], flags: [-g, --global]}
+      - {command: deno, args: [install|uninstall], flags: [-g, --global]}
+      - {command: rustup, args: [self|toolchain, uninstall|remove]}
+      - {command: [conda, mamba], args: [env, remove]}
+      - {command: [conda, mamba], args: [remove], flags: [--all]}
+      - {command: [npm, pnpm, yarn, pip*], args: [config, set|delete|unset], without_flags: [--location=project, --site]}
+      - {command: go, args: [env], flags: [-w, -u]}
+    unless: [{flags: [--dry-run]}]
+    verdict: ask
+    reason: changes the user's tools or settings outside the project
+    instead: keep the tool or setting in the project, or give it to the one command that needs it
+    normal_in_image: true
+    examples:
+      match: [pipx install black, uv tool install ruff, "npm config set registry https://example.com", go env -w A=b]
+      no_match: [pipx run black, uv tool list, npm config get registry, go env GOPATH]
   - id: banned.go-test-exec
     command: [go]
     args: [test]

@@ -2,14 +2,10 @@
 programs:
   - names: [sudo]
     abbreviations: true
-    options:
-      -u --user -g --group -p --prompt -C --close-from -r --role -t --type -T --command-timeout: value
-      -U --other-user -R --chroot --host: value
-      -D --chdir: chdir
-      -e --edit: switch
-      -l --list: switch
-      -s --shell: switch
-      -i --login: switch
+    options: {-u --user: value, -g --group: value, -p --prompt: value, -C --close-from: value,
+              -r --role: value, -t --type: value, -T --command-timeout: value, -U --other-user: value,
+              -R --chroot: value, --host: value, -D --chdir: chdir, -e --edit: switch, -l --list: switch,
+              -s --shell: switch, -i --login: switch}
     operands: [assign, command]
     forms:
       - {flags: [-e], operands: [edit...]}
@@ -17,10 +13,11 @@ programs:
   - names: [sudoedit]
     operands: [edit...]
   - names: [doas, pkexec, run0, gksudo, gksu, kdesudo, kdesu]
-    options: {-u --user -C -g --group: value, -D --chdir: chdir, -c: script}
+    options: {-u --user: value, -C: value, -g --group: value, -D --chdir: chdir, -c: script}
     operands: [command]
   - names: [su, runuser]
-    options: {-c --command --session-command: script, -s --shell -g --group -G -w: value, -u --user: value}
+    options: {-c --command --session-command: script, -s --shell: value, -g --group: value, -G: value,
+              -w: value, -u --user: value}
     operands: [value...]
     forms: [{flags: [-u], operands: [command]}]
   - names: [gosu, su-exec]
@@ -29,16 +26,17 @@ programs:
     options: {-c: script}
     operands: [value, script]
   - names: [setpriv]
-    options: {--reuid --regid --groups --inh-caps --bounding-set: value}
+    options: {--reuid: value, --regid: value, --groups: value, --inh-caps: value, --bounding-set: value}
     operands: [command]
   - names: [chroot]
-    options: {--userspec --groups: value}
+    options: {--userspec: value, --groups: value}
     operands: [value, command]
   - names: [nsenter]
-    options: {-t --target -S --setuid -G --setgid: value}
+    options: {-t --target: value, -S --setuid: value, -G --setgid: value}
     operands: [command]
   - names: [unshare]
-    options: {-S --setuid -G --setgid -R --root --map-user --map-group --propagation: value, -w --wd: chdir}
+    options: {-S --setuid: value, -G --setgid: value, -R --root: value, --map-user: value, --map-group: value,
+              --propagation: value, -w --wd: chdir}
     operands: [command]
   - names: [getcap]
     safe: true

@@ -3,11 +3,8 @@ programs:
   - names: [pkill, killall]
     # So that a signal, as in `-HUP`, is no cluster of options.
     single_dash: true
-    options:
-      -f --full: switch
-      -P --parent: value
-      -F --pidfile: read
-      -u --euid --user -U --uid -G -g --pgroup -s -t --signal: value
+    options: {-f --full: switch, -P --parent: value, -F --pidfile: read, -u --euid: value, -U --uid: value,
+              -G: value, -g --pgroup: value, --signal: value, -s: value, -t: value}
     operands: [value...]
 
 rules:
@@ -27,7 +24,8 @@ rules:
   - id: process.kill-by-pattern
     command: [pkill]
     flags: [-f]
-    operands: ["*[|]*", /usr/*bin/*, /bin/*, "python[23].*[0-9]", "Google Chrome*", "Visual Studio*", ssh-agent, gnome-*,
+    # The range holds `|`, which would otherwise divide the glob.
+    operands: ["*[{-}]*", /usr/*bin/*, /bin/*, "python[23].*[0-9]", "Google Chrome*", "Visual Studio*", ssh-agent, gnome-*,
                node_modules, claude-code]
     unless: [{operands: ["/*bin/* *", "python* *"]}]
     verdict: ask
@@ -37,8 +35,9 @@ rules:
       match: ["pkill -f 'node|vite dev'", pkill -f /usr/bin/python3]
       no_match: ["pkill -f '/usr/bin/python3 serve.py'"]
   - id: process.kill-all
-    command: [kill, killall5, tmux]
+    command: [kill, killall5, fuser, tmux]
     any:
+      - {command: fuser, flags: [-k, --kill], operands: [/, /home*, /dev/*]}
       - {command: killall5}
       - {command: kill, operands: ["1", "-1"]}
       - {command: kill, flags: ["-1"], max_operands: 0}

@@ -8,8 +8,8 @@ rules:
       - {args: [publish], command: [npm, pnpm, yarn*, bun, deno, jsr, lerna, changeset, vsce, ovsx, cargo, uv, poetry,
                                     pdm, hatch, flit, rye, maturin]}
       - {command: npm, args: [pu|pub|publ|publi|publis]}
-      - {command: yarn*, args: [npm|workspaces, "**", publish]}
-      - {command: yarn*, args: [workspace, "*", "**", publish]}
+      - {command: yarn*, args: ["**", npm, publish]}
+      - {command: yarn*, args: [workspace, "*", publish]}
       - {command: cargo, args: [+*|workspaces|ws, publish]}
       - {command: cargo, args: [release], flags: [-x, --execute]}
       - {command: [semantic-release, release-it, np], without_flags: [-d, --preview, --version]}

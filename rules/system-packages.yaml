@@ -2,12 +2,14 @@
 programs:
   - names: [apt, apt-get, aptitude, apt-cache, apt-mark]
     safe: true
-    options:
-      -o --option -c --config-file -t --target-release: value
-      -s --simulate --dry-run --just-print --no-act --recon --print-uris: switch
+    options: {-y --yes --assume-yes: switch, -q --quiet: switch, -o --option: value, -c --config-file: value,
+              -t --target-release: value,
+              -s --simulate --dry-run --just-print --no-act --recon --print-uris: switch}
   - names: [dnf, yum, microdnf, tdnf, zypper]
     safe: true
-    options: {-c --config -x --exclude --repo --enablerepo --disablerepo --releasever --setopt: value}
+    options: {-c --config: value, -x --exclude: value, --repo: value, --enablerepo: value,
+              --disablerepo: value, --releasever: value, --setopt: value, -y --assumeyes: switch,
+              -q --quiet: switch, -n --non-interactive: switch}
   - names: [apk, dpkg, rpm, pacman, paru, yay, emerge, portage, flatpak, snap, nix-env, home-manager, makepkg,
             opkg, pkg, pkg_add, pkg_delete]
     safe: true

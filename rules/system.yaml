@@ -2,23 +2,23 @@
 programs:
   - names: [systemctl]
     safe: true
-    options:
-      -t --type -p --property -P --state -n --lines -o --output -s --signal -M --machine --root: value
-      -H --host: value
+    options: {-t --type: value, -p --property: value, -P: value, --state: value, -n --lines: value,
+              -o --output: value, -s --signal: value, -M --machine: value, --root: value, -H --host: value}
   - names: [crontab]
     safe: true
     options: {-u: value}
   - names: [ip]
     safe: true
     single_dash: true
-    options: {-n -netns -f -family: value, -b -batch: read}
+    options: {-n: value, -netns: value, -f: value, -family: value, -b -batch: read}
     subcommands: [{names: [netns], subcommands: [{names: [exec], operands: [value, command]}]}]
   - names: [iptables, ip6tables, iptables-nft, iptables-legacy]
     safe: true
     options: {-t --table: value}
   - names: [nmcli]
     safe: true
-    options: {-f --fields -g --get-values -m --mode -c --colors -w --wait: value}
+    options: {-f --fields: value, -g --get-values: value, -m --mode: value, -c --colors: value,
+              -w --wait: value}
   - names: [route]
     options: {-A: value}
   - names: [journalctl]

@@ -49,7 +49,8 @@ programs:
     output: input
   - names: [bat, batcat]
     safe: true
-    options: {-l --language -r --line-range -H --highlight-line --style --theme --paging --color: value}
+    options: {-l --language: value, -r --line-range: value, -H --highlight-line: value, --style: value,
+              --theme: value, --paging: value, --color: value}
     operands: [print...]
     output: input
   - names: [cut]
@@ -62,15 +63,17 @@ programs:
     operands: [print...]
   - names: [nl]
     safe: true
-    options: {-b -d -f -h -i -l -n -s -v -w: value}
+    options: {-b: value, -d: value, -f: value, -h: value, -i: value, -l: value, -n: value, -s: value,
+              -v: value, -w: value}
     operands: [print...]
   - names: [column]
     safe: true
-    options: {-s --separator -o --output-separator -c --output-width -N --table-columns: value}
+    options: {-s --separator: value, -o --output-separator: value, -c --output-width: value,
+              -N --table-columns: value}
     operands: [print...]
   - names: [join]
     safe: true
-    options: {-a -e -j -o -t -v -1 -2: value}
+    options: {-a: value, -e: value, -j: value, -o: value, -t: value, -v: value, "-1": value, "-2": value}
     operands: [print...]
   - names: [fold, fmt, expand, unexpand, pr]
     safe: true
@@ -78,11 +81,11 @@ programs:
     operands: [print...]
   - names: [od]
     safe: true
-    options: {-A -j -N -t: value}
+    options: {-A: value, -j: value, -N: value, -t: value}
     operands: [print...]
   - names: [hexdump, hd, strings]
     safe: true
-    options: {-n -e -t: value}
+    options: {-n: value, -e: value, -t: value}
     operands: [print...]
   - names: [iconv]
     safe: true
@@ -93,12 +96,9 @@ programs:
     operands: [print...]
   - names: [diff]
     safe: true
-    options:
-      -r --recursive: recursive
-      -q --brief: switch
-      -U -C -W -F -I -L --label -x --exclude: value
-      -X --exclude-from: read
-      --from-file --to-file: print
+    options: {-r --recursive: recursive, -q --brief: switch, -U: value, -C: value, -W: value, -F: value,
+              -I: value, -L --label: value, -x --exclude: value, -X --exclude-from: read, --from-file: print,
+              --to-file: print}
     operands: [print...]
     forms: [{flags: [-q], operands: [read...]}]
   - names: [tr, envsubst, col, numfmt, ts]
@@ -116,17 +116,11 @@ programs:
     operands: [read...]
   - names: [grep, egrep, fgrep, ggrep, zgrep, bzgrep, xzgrep]
     safe: true
-    options:
-      -e --regexp: value
-      -f --file: read
-      -r -R --recursive --dereference-recursive: recursive
-      -l --files-with-matches -L --files-without-match: switch
-      -q --quiet --silent -c --count: switch
-      -m --max-count -A --after-context -B --before-context -C --context -d -D: value
-      --include: value
-      --exclude: value
-      --exclude-dir: value
-      --exclude-from: read
+    options: {-e --regexp: value, -f --file: read, -r -R --recursive --dereference-recursive: recursive,
+              -l --files-with-matches -L --files-without-match: switch,
+              -q --quiet --silent -c --count: switch, -m --max-count: value, -A --after-context: value,
+              -B --before-context: value, -C --context: value, -d: value, -D: value, --include: value,
+              --exclude: value, --exclude-dir: value, --exclude-from: read}
     operands: [value, print...]
     output: lines
     forms:
@@ -136,18 +130,14 @@ programs:
   - names: [rg]
     safe: true
     recursive: true
-    options:
-      -e --regexp: value
-      -f --file: read
-      -l --files-with-matches --files-without-match: switch
-      -q --quiet -c --count --count-matches: switch
-      -g --glob --iglob: value
-      -t --type -T --type-not --type-add: value
-      -m --max-count -A --after-context -B --before-context -C --context -M --max-columns: value
-      -r --replace -j --threads -d --max-depth -E --encoding --max-filesize: value
-      --color --colors --sort --sortr --engine --pre-glob --context-separator: value
-      --ignore-file: read
-      --pre --hostname-bin: script
+    options: {-e --regexp: value, -f --file: read, -l --files-with-matches --files-without-match: switch,
+              -q --quiet -c --count --count-matches: switch, -g --glob: value, --iglob: value,
+              -t --type: value, -T --type-not: value, --type-add: value, -m --max-count: value,
+              -A --after-context: value, -B --before-context: value, -C --context: value,
+              -M --max-columns: value, -r --replace: value, -j --threads: value, -d --max-depth: value,
+              -E --encoding: value, --max-filesize: value, --color: value, --colors: value, --sort: value,
+              --sortr: value, --engine: value, --pre-glob: value, --context-separator: value,
+              --ignore-file: read, --pre: script, --hostname-bin: script}
     operands: [value, print...]
     output: lines
     forms:
@@ -158,29 +148,23 @@ programs:
   - names: [ag, ack]
     safe: true
     recursive: true
-    options:
-      -l --files-with-matches -L --files-without-matches: switch
-      -G --file-search-regex --ignore --ignore-dir --depth -m --max-count -A -B: value
-      --pager: script
+    options: {-l --files-with-matches -L --files-without-matches: switch, -G --file-search-regex: value,
+              --ignore: value, --ignore-dir: value, --depth: value, -m --max-count: value, -A: value,
+              -B: value, --pager: script}
     operands: [value, print...]
     forms: [{flags: [-l], operands: [value, read...], output: paths}]
   - names: [jq, gojq, jaq]
     safe: true
-    options:
-      --arg --argjson --slurpfile --rawfile: pair
-      -f --from-file: read
-      --indent -L: value
-      --args --jsonargs: switch
+    options: {--arg: pair, --argjson: pair, --slurpfile: pair, --rawfile: pair, -f --from-file: read,
+              --indent: value, -L: value, --args --jsonargs: switch}
     operands: [value, print...]
     forms:
       - {flags: [--args], operands: [value...]}
       - {flags: [-f], operands: [print...]}
   - names: [yq]
     safe: true
-    options: &yq
-      -i --inplace --in-place: switch
-      -o --output-format -p --input-format -I --indent: value
-      --arg --argjson: pair
+    options: &yq {-i --inplace --in-place: switch, -o --output-format: value, -p --input-format: value,
+              -I --indent: value, --arg: pair, --argjson: pair}
     operands: [value, print...]
     forms: &yq-forms [{flags: [-i], operands: [value, edit...]}]
     subcommands:
@@ -200,14 +184,9 @@ programs:
   - names: [awk, gawk, mawk, nawk]
     safe: true
     language: awk
-    options:
-      -F --field-separator: value
-      -v --assign: value
-      -f --file -E --exec: code-file
-      -e --source: code
-      -i --include: value
-      -l --load: value
+    options: {-F --field-separator: value, -v --assign: value, -f --file: code-file, -E --exec: code-file,
+              -e --source: code, -i --include: value, -l --load: value}
     operands: [code, print...]
     forms:
       - {flags: [-i], operands: [code, edit...]}
-      - {flags: [-f, -e], operands: [print...]}
+      - {flags: [-f, -E, -e], operands: [print...]}

@@ -45,7 +45,7 @@ programs:
     operands: [value, command]
     forms: [{flags: [-p, --pid], operands: [value...]}]
   - names: [numactl, prlimit, cpulimit]
-    options: {-N -m -C -p --pid: value, -l --limit: value}
+    options: {-N: value, -m: value, -C: value, -p --pid: value, -l --limit: value}
     operands: [command]
   - names: [caffeinate]
     safe: true
@@ -82,23 +82,18 @@ programs:
   - names: [parallel]
     safe: true
     handler: parallel
-    options:
-      -I: value
-      -0 --null: switch
-      -d --delimiter: value
-      -a --arg-file: read
-      -j --jobs -P --max-procs -n --max-args -N -L -C --colsep: value
-      --halt --timeout --delay --retries --tagstring --block --env --load --memfree -S --sshlogin: value
-      --joblog: write
-      --results: write-into
-      --wd --workdir: chdir
-      --dry-run --dryrun: dry-run
+    options: {-I: value, -0 --null: switch, -d --delimiter: value, -a --arg-file: read, -j --jobs: value,
+              -P --max-procs: value, -n --max-args: value, -N: value, -L: value, -C --colsep: value,
+              --halt: value, --timeout: value, --delay: value, --retries: value, --tagstring: value,
+              --block: value, --env: value, --load: value, --memfree: value, -S --sshlogin: value,
+              --joblog: write, --results: write-into, --wd --workdir: chdir, --dry-run --dryrun: dry-run}
     operands: [command]
   - names: [strace, ltrace]
-    options: {-o --output: write, -e -p -s -u -P -a -I -b -S: value, -E: assign}
+    options: {-o --output: write, -e: value, -p: value, -s: value, -u: value, -P: value, -a: value, -I: value,
+              -b: value, -S: value, -E: assign}
     operands: [command]
   - names: [valgrind, xvfb-run, dbus-run-session, dbus-launch, torsocks, rlwrap, tini, dumb-init]
-    options: {-s --server-args -n --server-num: value}
+    options: {-s --server-args: value, -n --server-num: value}
     operands: [command]
   - names: [proxychains]
     options: {-f: read}
@@ -106,60 +101,62 @@ programs:
   - names: [faketime]
     operands: [value, command]
   - names: [sshpass]
-    options: {-p -d -P: value, -f: read}
+    options: {-p: value, -d: value, -P: value, -f: read}
     operands: [command]
   - names: [ssh-agent]
-    options: {-a -t -E -P: value}
+    options: {-a: value, -t: value, -E: value, -P: value}
     operands: [command]
   - names: [ccache, sccache, xcrun]
     safe: true
     options: {--sdk: value, -M: value}
     operands: [command]
   - names: [perf]
-    options: {-e --event -p --pid -F --freq -r --repeat -C --cpu --call-graph: value, -o --output: write}
+    options: {-e --event: value, -p --pid: value, -F --freq: value, -r --repeat: value, -C --cpu: value,
+              --call-graph: value, -o --output: write}
     subcommands: [{names: [stat, record, trace], operands: [command]}]
   - names: [hyperfine]
-    options:
-      -p --prepare -s --setup -c --cleanup -C --conclude: script
-      -w --warmup -r --runs -m --min-runs -M --max-runs -n --command-name -S --shell -u --style: value
-      -L --parameter-list: pair
-      --export-json --export-csv --export-markdown: write
-    operands: [script]
+    options: {-p --prepare: script, -s --setup: script, -c --cleanup: script, -C --conclude: script,
+              -w --warmup: value, -r --runs: value, -m --min-runs: value, -M --max-runs: value,
+              -n --command-name: value, -S --shell: value, -u --style: value, -L --parameter-list: pair,
+              --export-json: write, --export-csv: write, --export-markdown: write}
+    operands: [script...]
   - names: [script]
-    options: {-c --command: script, -T --log-timing -O --log-out -B --log-io: write, -E --echo: value}
+    options: {-c --command: script, -T --log-timing: write, -O --log-out: write, -B --log-io: write,
+              -E --echo: value}
     operands: [write, command]
   - names: [entr]
     options: {-s: switch}
     operands: [command]
     forms: [{flags: [-s], operands: [script]}]
   - names: [watchexec]
-    options: {-e --exts -w --watch -i --ignore -f --filter -d --debounce -s --signal --shell: value}
+    options: {-e --exts: value, -w --watch: value, -i --ignore: value, -f --filter: value,
+              -d --debounce: value, -s --signal: value, --shell: value}
     operands: [script]
   - names: [systemd-run]
-    options:
-      -u --unit -p --property --slice --uid --gid --description --on-active --on-calendar: value
-      -E --setenv: assign
-      --working-directory: chdir
+    options: {-u --unit: value, -p --property: value, --slice: value, --uid: value, --gid: value,
+              --description: value, --on-active: value, --on-calendar: value, -E --setenv: assign,
+              --working-directory: chdir}
     operands: [command]
   - names: [systemd-inhibit, systemd-cat, firejail]
-    options: {--what --who --why --mode -t: value}
+    options: {--what: value, --who: value, --why: value, --mode: value, -t: value}
     operands: [command]
   - names: [tmux]
-    options: {-L -S -f: value, -c: script}
+    options: {-L: value, -S: value, -f: value, -c: script}
     subcommands:
       - names: [new-session, new, new-window, neww, split-window, splitw, respawn-pane, respawn-window]
-        options: {-c: chdir, -e: assign, -s -n -t -x -y -F -l -p: value}
+        options: {-c: chdir, -e: assign, -s: value, -n: value, -t: value, -x: value, -y: value, -F: value,
+                  -l: value, -p: value}
         operands: [script]
-      - {names: [run-shell, run], options: {-t -d: value}, operands: [script]}
+      - {names: [run-shell, run], options: {-t: value, -d: value}, operands: [script]}
       - {names: [ls, list-sessions, list-windows, list-panes, capture-pane, has-session], safe: true}
   - names: [screen]
-    options: {-S -p -c -e -h -T -t: value, -X: value}
+    options: {-S: value, -p: value, -c: value, -e: value, -h: value, -T: value, -t: value, -X: value}
     operands: [command]
     forms: [{flags: [-X, -r, -x, -l], operands: [value...]}]
 
   # Environments and secret injectors.
   - names: [mise, rtx]
-    options: {-C --cd: chdir, -E --env -j --jobs: value}
+    options: {-C --cd: chdir, -E --env: value, -j --jobs: value}
     subcommands:
       - {names: [exec, x], safe: true, options: {-c --command: script}, operands: [value..., command]}
       - {names: [ls, list, current, which, where, version, doctor], safe: true}
@@ -172,17 +169,17 @@ programs:
   - names: [fnm]
     subcommands: [{names: [exec], safe: true, options: {--using: value}, operands: [command]}]
   - names: [volta]
-    subcommands: [{names: [run], safe: true, options: {--node --npm --yarn --pnpm: value}, operands: [command]}]
+    subcommands: [{names: [run], safe: true, options: {--node: value, --npm: value, --yarn: value, --pnpm: value}, operands: [command]}]
   - names: [direnv]
     subcommands: [{names: [exec], operands: [value, command]}]
   - names: [devbox, pixi, flox, devenv]
-    subcommands: [{names: [run], options: {-e --environment -c --config: value}, operands: [command]}]
+    subcommands: [{names: [run], options: {-e --environment: value, -c --config: value}, operands: [command]}]
   - names: [nix-shell]
-    options: {--run --command: script, -A --attr -I: value}
+    options: {--run: script, --command: script, -A --attr: value, -I: value}
   - names: [nix]
     subcommands: [{names: [develop, shell], options: {-c --command: command}}]
   - names: [dotenv, env-cmd]
-    options: {-e -f --file: read, -v: assign}
+    options: {-e: read, -f --file: read, -v: assign}
     operands: [command]
     subcommands: [{names: [run], operands: [command]}]
   - names: [cross-env]
@@ -195,10 +192,11 @@ programs:
     safe: true
     operands: [command]
   - names: [doppler, infisical, op, dotenvx]
-    options: {-p --project -c --config -t --token --env --path: value, -f --env-file: read}
+    options: {-p --project: value, -c --config: value, -t --token: value, --env: value, --path: value,
+              -f --env-file: read}
     subcommands: [{names: [run], options: {--command: script}, operands: [command]}]
   - names: [aws-vault, chamber]
-    subcommands: [{names: [exec], options: {-d --duration --region: value}, operands: [value, command]}]
+    subcommands: [{names: [exec], options: {-d --duration: value, --region: value}, operands: [value, command]}]
   # A proxy that shortens the output of the command that follows it.
   - names: [rtk]
     safe: true
@@ -206,5 +204,7 @@ programs:
     subcommands:
       - {names: [proxy], operands: [command]}
       - {names: [run, err, test, summary], options: {-c --command: script}, operands: [script]}
-      - {names: [read, smart, json, log], options: {-l --level -m --max-lines: value}, operands: [print...]}
+      - names: [read, smart, json, log]
+        options: {-l --level: value, -m --max-lines: value}
+        operands: [print...]
       - {names: [gain, discover, deps]}
