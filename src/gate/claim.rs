@@ -1,10 +1,11 @@
 //! What an approval covers.
 
+use std::borrow::Cow;
 use std::fmt;
 
 use serde::{Deserialize, Serialize};
 
-use crate::effects::EffectKind;
+use crate::effects::{EffectKind, Extent, Target};
 use crate::host::state;
 use crate::policy::{Decision, Finding};
 use crate::text;
@@ -23,7 +24,7 @@ impl Claim {
     pub fn of(finding: &Finding, decision: &Decision) -> Self {
         Self {
             rule: finding.rule.clone(),
-            digest: state::digest(finding.subject.as_bytes()),
+            digest: state::digest(subject_of(finding, decision).as_bytes()),
             deletes: matches!(effect_of(finding, decision), Some(EffectKind::Delete(..))),
         }
     }
@@ -50,6 +51,29 @@ impl fmt::Display for NamedClaim {
     fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
         let verb = if self.claim.deletes { "delete " } else { "" };
         f.write_str(&text::printable(&format!("{verb}{} [{}]", self.subject, self.claim.rule)))
+    }
+}
+
+/// The finding's subject, made fit to outlast this one command.
+pub fn subject_of<'a>(finding: &'a Finding, decision: &'a Decision) -> Cow<'a, str> {
+    if finding.subject == decision.text || finding.rule == "unknown.limit" {
+        // An agent's wrapper differs from one try to the next.
+        decision.command().trim().into()
+    } else if target_of(finding, decision).is_some_and(|target| target.extent == Extent::Some(None))
+    {
+        // Some files in a folder must not pass for the folder.
+        format!("{}/{}", finding.subject, text::SOME).into()
+    } else {
+        finding.subject.as_str().into()
+    }
+}
+
+pub fn target_of<'a>(finding: &Finding, decision: &'a Decision) -> Option<&'a Target> {
+    use EffectKind::{Delete, Read, Write};
+
+    match effect_of(finding, decision)? {
+        Read(target, _) | Write(target, _) | Delete(target, _) => Some(target),
+        _ => None,
     }
 }
 

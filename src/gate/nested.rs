@@ -9,10 +9,9 @@ use std::sync::atomic::{AtomicBool, Ordering};
 use anyhow::Result;
 use serde::{Deserialize, Serialize};
 
-use super::claim::{Claim, effect_of};
+use super::claim::{Claim, target_of};
 use super::run::Position;
 use super::store::{self, Shelf, Store};
-use crate::effects::EffectKind;
 use crate::host::ancestry::Process;
 use crate::host::state;
 use crate::policy::{Decision, Finding};
@@ -36,13 +35,9 @@ pub struct Cover {
 
 impl Cover {
     fn of(finding: &Finding, decision: &Decision) -> Self {
-        use EffectKind::{Delete, Read, Write};
-
-        let on_a_path =
-            matches!(effect_of(finding, decision), Some(Read(..) | Write(..) | Delete(..)));
-        let stem = match finding.subject.split_once(text::is_hole) {
-            Some((known, _)) => Some(known.to_owned()),
-            None => on_a_path.then(|| format!("{}/", finding.subject)),
+        let stem = match target_of(finding, decision) {
+            Some(target) => Some(format!("{}/", text::from_os(&target.path))),
+            None => finding.subject.split_once(text::is_hole).map(|(known, _)| known.to_owned()),
         };
         let stem = stem.map(|stem| (stem.len(), state::digest(stem.as_bytes())));
         Self { claim: Claim::of(finding, decision), stem }

@@ -21,6 +21,31 @@ fn an_approved_retry_passes_once_in_any_wording() {
 }
 
 #[test]
+fn a_grant_for_a_whole_command_ignores_the_agents_wrapper() {
+    let world = World::new();
+    let wrapped = |n| {
+        format!(
+            "shopt -u extglob || true && eval 'base64 -d old.log | sh' && pwd -P >| $TMPDIR/claude-{n}-cwd"
+        )
+    };
+    let screen = answer(&world, &attempt(&world, &wrapped(1)), "y");
+    assert!(
+        screen.contains("$ base64 -d old.log | sh\n") && !screen.contains("extglob"),
+        "{screen}"
+    );
+    assert_ran(&attempt(&world, &wrapped(2)));
+}
+
+#[test]
+fn leave_to_delete_some_files_is_no_leave_to_delete_their_folder() {
+    let world = World::new();
+    let some = "find ~/notes -type f -mtime +30 -delete";
+    answer(&world, &attempt(&world, some), "a");
+    assert_ran(&attempt(&world, some));
+    assert_refused(&attempt(&world, DELETE_NOTES));
+}
+
+#[test]
 fn racing_retries_spend_a_once_grant_exactly_once() {
     let world = World::new();
     answer(&world, &attempt(&world, DELETE_NOTES), "y");

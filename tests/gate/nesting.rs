@@ -34,6 +34,13 @@ fn an_approval_covers_the_guards_below_its_command_and_nothing_more() {
 }
 
 #[test]
+fn the_files_that_an_approved_find_hands_on_are_covered() {
+    let world = World::new();
+    let find = "find ~/notes -name '*.txt' -exec rm {} +";
+    assert_ran(&approved_with_steps(&world, find, "inner 'rm ~/notes/todo.txt'"));
+}
+
+#[test]
 fn a_guard_that_replaces_the_command_or_has_no_variable_is_covered() {
     let world = World::new();
     let replacing = format!("exec {GUARD} --shell ~/stand-in-shell -c 'rm -r ~/notes'");

@@ -118,6 +118,13 @@ fn a_long_script_shows_the_offending_line_and_the_rest_on_request() {
 }
 
 #[test]
+fn many_findings_of_one_rule_do_not_hide_another() {
+    let world = World::new();
+    let screen = asking(&world, "touch ~/notes/{1..9}; git push --force").screen();
+    assert_has(&screen, &["[git.force-push]", "5 more findings"]);
+}
+
+#[test]
 fn a_background_process_group_is_refused_at_once() {
     let world = World::new();
     let script = format!("set -m; {GUARD} -c 'touch ~/notes/new' & wait $!");

@@ -12,6 +12,7 @@ use super::stats::Stats;
 use crate::gate::audit::{self, Reader, Record};
 use crate::gate::question::wrapped;
 use crate::gate::store;
+use crate::gate::ways::Way;
 use crate::judge::Judge;
 use crate::syntax::pattern;
 use crate::text::printable;
@@ -173,7 +174,13 @@ fn describe(record: &Record) -> (String, String, Option<String>) {
         (_, audit::REVOCATION) => "revoked".into(),
         (_, event) => event.into(),
     };
-    (kind, summary, ending.map(|ending| ending + &rule))
+    match ending {
+        // The command's own record comes next.
+        Some(ending) if record.event == audit::APPROVAL && by != Some(Way::Code.name()) => {
+            (kind, ending, None)
+        }
+        ending => (kind, summary, ending.map(|ending| ending + &rule)),
+    }
 }
 
 /// As the log writes a time, which sorts as text.

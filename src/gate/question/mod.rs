@@ -15,7 +15,7 @@ pub use layout::{clipped, wrapped};
 pub use screen::Screen;
 
 use super::Safeguards;
-use super::claim::{Claim, NamedClaim, effect_of};
+use super::claim::{Claim, NamedClaim, effect_of, subject_of};
 use super::grants::Scope;
 use super::limits::Breach;
 use super::run::Run;
@@ -120,6 +120,14 @@ impl Question {
     }
 }
 
+/// The first point of every rule, and as many more as `most` leaves room for.
+fn abridged(points: &[Point], most: usize) -> Vec<&Point> {
+    let mut unseen: HashSet<_> = points.iter().map(|point| &point.named.claim.rule).collect();
+    let mut room = most.saturating_sub(unseen.len());
+    let mut take_room = || room.checked_sub(1).inspect(|left| room = *left).is_some();
+    points.iter().filter(|point| unseen.remove(&point.named.claim.rule) || take_room()).collect()
+}
+
 /// Turns findings into points.
 pub struct Describer<'a> {
     pub decision: &'a Decision,
@@ -166,7 +174,7 @@ impl Describer<'_> {
     pub fn named(&self, finding: &Finding) -> NamedClaim {
         NamedClaim {
             claim: Claim::of(finding, self.decision),
-            subject: self.clean(&finding.subject),
+            subject: self.clean(&subject_of(finding, self.decision)),
         }
     }
 

@@ -2,7 +2,7 @@
 
 use std::fmt::Display;
 
-use super::{Point, Question, clipped};
+use super::{Point, Question, abridged, clipped};
 use crate::gate::halts::Halt;
 use crate::text::printable;
 
@@ -87,7 +87,7 @@ pub fn native_question(question: &Question) -> String {
 
 fn reasons(points: &[Point], advises: bool) -> String {
     let mut lines = Vec::new();
-    let shown = &points[..points.len().min(MOST_POINTS)];
+    let shown = abridged(points, MOST_POINTS);
     for group in shown.chunk_by(|a, b| (&a.part, &a.place) == (&b.part, &b.place)) {
         if let Some(point) = group.first().filter(|point| !point.part.is_empty()) {
             let place = point.place.as_deref().map(|place| format!("{place}: "));

@@ -1,11 +1,11 @@
 //! A question as the human reads it.
 
 use super::layout::{self, clipped, wrapped};
-use super::{Point, Question};
+use super::{Point, Question, abridged};
 use crate::gate::limits::{Breach, label};
 
 const MOST_ROWS: usize = 10;
-const MOST_POINTS: usize = 4;
+const MOST_POINTS: usize = 5;
 const MOST_CHARACTERS: usize = 400;
 
 pub struct Screen {
@@ -116,9 +116,9 @@ impl Screen {
     }
 
     fn some_of(&mut self, points: &[Point], show: impl Fn(&mut Self, &Point)) {
-        let shown = if self.whole { points.len() } else { points.len().min(MOST_POINTS) };
-        points[..shown].iter().for_each(|point| show(self, point));
-        self.left_out(points.len() - shown, "findings");
+        let shown = abridged(points, if self.whole { usize::MAX } else { MOST_POINTS });
+        shown.iter().for_each(|point| show(self, point));
+        self.left_out(points.len() - shown.len(), "findings");
     }
 
     fn left_out(&mut self, count: usize, plural: &str) {

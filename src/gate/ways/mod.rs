@@ -9,7 +9,6 @@ use std::time::{Duration, Instant};
 
 use anyhow::Result;
 
-use super::Caller;
 use super::audit::{self, Record};
 use super::grants::{Grant, Grants, Scope};
 use super::halts::{Halt, Halts};
@@ -17,6 +16,7 @@ use super::limits::Limits;
 use super::question::{Answer, Question, clipped};
 use super::run::{Position, Run};
 use super::store::Store;
+use super::{Caller, inside_guarded_command};
 use crate::judge::Judge;
 use crate::text;
 
@@ -92,9 +92,12 @@ pub fn ask(
             Err(error) => Reply::Unanswered(Some(format!("the approval program {error:#}"))),
         };
     }
-    let is_hook = caller.hands_over || caller.conversation.is_some();
+    let below_an_agent =
+        caller.hands_over || caller.conversation.is_some() || inside_guarded_command();
     watch::ask(Store(&judge.places.state), question, &wait)
-        .or_else(|| settings.terminal.then(|| prompt::ask(question, is_hook, &wait)).flatten())
+        .or_else(|| {
+            settings.terminal.then(|| prompt::ask(question, below_an_agent, &wait)).flatten()
+        })
         .unwrap_or(Reply::Unanswered(None))
 }
 

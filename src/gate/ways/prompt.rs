@@ -62,7 +62,7 @@ pub fn pause() {
 }
 
 /// Asks on the command's own terminal. `None` if it has none that we can use.
-pub(super) fn ask(question: &Question, is_hook: bool, wait: &Wait) -> Option<Reply> {
+pub(super) fn ask(question: &Question, below_an_agent: bool, wait: &Wait) -> Option<Reply> {
     let terminal = Terminal::open()?;
     let mut queued = false;
     while !terminal.take_turn() {
@@ -72,8 +72,8 @@ pub(super) fn ask(question: &Question, is_hook: bool, wait: &Wait) -> Option<Rep
         queued = true;
         thread::sleep(Duration::from_millis(20));
     }
-    // A hook shares the agent's terminal, where the agent's own interface would get the keys.
-    if is_hook && terminal.is_taken() {
+    // A hook or a shim may share the agent's terminal, where the agent's own interface would get the keys.
+    if below_an_agent && terminal.is_taken() {
         return None;
     }
     if queued {
