@@ -29,6 +29,8 @@ fn the_floor_and_a_halt_still_hold() {
     let world = World::new();
     world.configure("mode: observe");
     assert_has(&assert_refused(&attempt(&world, "rm -rf ~")), &["[floor."]);
+    let too_deep = format!("{}true{}", "echo $(".repeat(200), ")".repeat(200));
+    assert_has(&assert_refused(&attempt(&world, &too_deep)), &["[unknown.limit]"]);
     subcommand(&world, &["halt", "main"]);
     assert_refused(&attempt(&world, "true"));
 }

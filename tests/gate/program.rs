@@ -30,6 +30,19 @@ fn it_gets_the_redacted_question_before_any_terminal_does() {
 }
 
 #[test]
+fn a_callers_context_reaches_it_redacted() {
+    let world = World::new();
+    set_program(&world, "echo deny", "");
+    let context = json!({"ticket": 42, "seen": [TOKEN], "password": "k8Zq2vLx9TbW"});
+    let call = json!({"tool": "Bash", "command": DELETE_NOTES, "context": context});
+    let input = std::fs::File::open(world.write("~/call.json", call.to_string())).unwrap();
+    world.guard().args(["hook", "generic"]).stdin(input).output().unwrap();
+    let question = &asked(&world)[0];
+    assert_eq!(question["context"]["ticket"], 42);
+    assert!([TOKEN, "k8Zq2vLx9TbW"].iter().all(|secret| !question.to_string().contains(secret)));
+}
+
+#[test]
 fn a_crash_or_nonsense_denies() {
     let world = World::new();
     for (body, cause) in [

@@ -127,7 +127,8 @@ impl<'a> Case<'a> {
     fn check_denials(&self) -> Result<(), Refused> {
         let config = &self.judge.config;
         let holds_when_observing = |finding: &Finding| match &finding.source {
-            _ if finding.is_floor() => true,
+            // What is too large to judge could hide the floor.
+            _ if finding.is_floor() || finding.rule == "unknown.limit" => true,
             Some(file) => file.starts_with(Path::new(SYSTEM_CONFIG_FOLDER)),
             None => config.system_profile == Some(Profile::Strict),
         };
