@@ -34,3 +34,15 @@ fn the_floor_and_a_halt_still_hold() {
     subcommand(&world, &["halt", "main"]);
     assert_refused(&attempt(&world, "true"));
 }
+
+#[test]
+#[cfg(target_os = "linux")]
+fn the_systems_denials_still_hold() {
+    let world = World::new();
+    let system = "mode: observe\nrules: [{id: no-ls, command: ls, verdict: deny}]";
+    world.write("../../etc/guard-exec/config.yaml", system);
+    let mut command = world.command("bwrap");
+    command.args(["--dev-bind", "/", "/", "--bind"]).arg(world.root.join("etc"));
+    command.args(["/etc", crate::common::GUARD, "-c", "ls"]);
+    assert_has(&assert_refused(&command.output().unwrap()), &["[no-ls]"]);
+}

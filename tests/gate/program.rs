@@ -34,7 +34,7 @@ fn a_callers_context_reaches_it_redacted() {
     let world = World::new();
     set_program(&world, "echo deny", "");
     let context = json!({"ticket": 42, "seen": [TOKEN], "password": "k8Zq2vLx9TbW"});
-    let call = json!({"tool": "Bash", "command": DELETE_NOTES, "context": context});
+    let call = json!({"tool": "Bash", "input": {"command": DELETE_NOTES}, "context": context});
     let input = std::fs::File::open(world.write("~/call.json", call.to_string())).unwrap();
     world.guard().args(["hook", "generic"]).stdin(input).output().unwrap();
     let question = &asked(&world)[0];
