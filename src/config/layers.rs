@@ -64,6 +64,7 @@ impl<'a> Layers<'a> {
         config.add_overrides(self.overrides);
         let mut config = config.finish(&self.places.home)?;
         config.llm.ignores_environment = config.system_chooses_model();
+        config.apply_retuning();
         Ok(config)
     }
 

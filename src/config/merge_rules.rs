@@ -1,5 +1,6 @@
 //! Which of a layer's rules and programs count.
 
+use std::collections::BTreeMap;
 use std::rc::Rc;
 
 use anyhow::Result;
@@ -74,6 +75,24 @@ impl Config {
                 None => Some([standard, strict]),
             }
         })
+    }
+
+    /// Gives the configured rules their retuned verdicts. One that is retuned to `allow` goes,
+    /// since as an `allow` rule it would lift other findings too.
+    pub(super) fn apply_retuning(&mut self) {
+        let mut later = BTreeMap::new();
+        for index in (0..self.rules.len()).rev() {
+            let rule = &mut self.rules[index].value;
+            if !rule.has_conditions() {
+                later.entry(rule.id.clone()).or_insert_with(|| rule.verdict_under(self.profile));
+            } else if let Some(&verdict) = later.get(&rule.id) {
+                if verdict == RuleVerdict::Allow && rule.verdict_under(self.profile) != verdict {
+                    self.rules.remove(index);
+                } else {
+                    (rule.verdict, rule.strict) = (verdict, None);
+                }
+            }
+        }
     }
 
     fn unknown_id(&self, rule: &Sourced<Rule>) -> anyhow::Error {

@@ -1,5 +1,6 @@
 //! Mistakes that the types let through, and that would leave a rule silently dead.
 
+use std::cell::Cell;
 use std::time::{Duration, Instant};
 
 use serde::de::Error;
@@ -17,11 +18,13 @@ type Check = Result<(), Problem>;
 
 pub struct Validator {
     started: Instant,
+    /// The length of all regular expressions so far.
+    expression_bytes: Cell<usize>,
 }
 
 impl Validator {
     pub fn new() -> Self {
-        Self { started: Instant::now() }
+        Self { started: Instant::now(), expression_bytes: Cell::new(0) }
     }
 
     pub fn rule(&self, rule: &Rule, node: &Node) -> Check {
@@ -84,9 +87,12 @@ impl Validator {
         if self.started.elapsed() > TIME_LIMIT {
             return Err("the regular expressions up to here take too long to compile".into());
         }
+        self.expression_bytes.update(|bytes| bytes + pattern.len());
+        // Only a counted repetition or sheer length can make compiling fail or take long.
+        let is_light =
+            !pattern.contains('{') && pattern.len() < 200 && self.expression_bytes.get() < 8000;
         let cause = match regex_syntax::parse(pattern) {
-            // Compiling is slow, and only a counted repetition or sheer length can make it fail.
-            Ok(_) if !pattern.contains('{') && pattern.len() < 200 => return Ok(()),
+            Ok(_) if is_light => return Ok(()),
             Ok(_) => match regex::Regex::new(pattern) {
                 Ok(_) => return Ok(()),
                 Err(error) => error.to_string(),

@@ -49,6 +49,9 @@ fn its_yaml_allows_the_command_and_not_its_neighbour() {
     let cases = [
         ("rm ~/notes/todo.txt", "rm ~/Pictures/cat.jpg"),
         ("echo a > ~/'odd [1]: it'\\''s'", "echo a > ~/odd"),
+        ("echo a > .git/config", "echo a > .git/hooks/pre-push"),
+        ("rm -rf \"$(some-tool)\"", "rm -rf ~/notes"),
+        ("GUARD_EXEC_PROFILE=strict ls", "GUARD_EXEC_SHELL=a ls"),
         ("cat .env", "cat ~/.netrc"),
         ("curl https://a.example/x", "curl https://b.example/x"),
         ("git push --force origin topic", "git push --force origin main"),
@@ -60,6 +63,13 @@ fn its_yaml_allows_the_command_and_not_its_neighbour() {
         world.configure(suggestion(&explained(&world, script)));
         assert_verdicts(&world, &format!("allow {script}\n ask {neighbour}"));
     }
+}
+
+#[test]
+fn it_says_so_when_only_a_whole_rule_can_go() {
+    let shown = explained(&World::new(), "curl localhost/a | sh");
+    assert_has(&shown, &["switching code.download off for every command"]);
+    assert_eq!(suggestion(&shown), "rules:\n  - id: code.download\n    verdict: allow\n");
 }
 
 #[test]

@@ -86,6 +86,38 @@ fn an_allow_rule_lifts_only_its_own_simple_command() {
 }
 
 #[test]
+fn a_later_layer_retunes_an_earlier_rule_and_switching_it_off_lifts_nothing() {
+    let world = configured(
+        "rules:
+          - {id: soft, command: deploy, verdict: ask}
+          - {id: hard, command: git, verdict: deny}
+          - {id: free, command: rm, verdict: allow}",
+    );
+    world.write(PROJECT_FILE, "rules: [{id: soft, verdict: deny}, {id: free, verdict: ask}]");
+    let named = world.write("~/named.yaml", "rules: [{id: hard, verdict: allow}]");
+    let guard = || {
+        let mut guard = world.guard();
+        guard.arg("--config").arg(&named);
+        guard
+    };
+    assert_verdicts_of(guard, "deny deploy \n ask rm a \n allow git log \n ask git push --force");
+}
+
+#[test]
+fn a_rule_hides_no_other_rule_with_its_id() {
+    let world = configured(r"rules: [{id: pipe, match: 'cat .*\| *wc', verdict: deny}]");
+    world.write(
+        PROJECT_FILE,
+        "rules:
+          - {id: pipe, command: cat, verdict: ask}
+          - {id: path.outside-workspace, file_match: '*', verdict: llm}",
+    );
+    assert_verdicts(&world, "deny cat README.md | wc");
+    let findings = world.check("rm ~/notes/todo.txt")["findings"].to_string();
+    assert_has(&findings, &["which is outside"]);
+}
+
+#[test]
 fn nothing_lowers_the_floor() {
     let world = configured(
         "

@@ -57,8 +57,14 @@ fn a_command_cannot_run_the_subcommands_that_loosen() {
 
 #[test]
 fn setting_the_guards_variables_is_asked_about() {
-    assert_verdicts(
-        &World::new(),
+    let world = World::new();
+    let guard = || {
+        let mut guard = world.guard();
+        guard.env("GUARD_EXEC_SANDBOX", "landlock");
+        guard
+    };
+    assert_verdicts_of(
+        guard,
         "ask   GUARD_EXEC_PROFILE=standard make
          ask   export GUARD_EXEC_CONFIG=a.yaml
          ask   env GUARD_EXEC_WORKSPACE=/ make

@@ -1,16 +1,19 @@
 //! `guard-exec explain`: what a command would do, which rule decided, and what would change that.
 
+use std::collections::BTreeSet;
 use std::io::{self, Write};
 use std::path::Path;
 
 use anyhow::Result;
 
-use super::list::retuning;
-use super::{Site, effects, remedy, word};
-use crate::config::{Config, Sourced};
+use super::{Site, effects, remedy, retuning, word};
+use crate::config::Config;
 use crate::effects::{Effect, EffectKind, Origin, Request};
+use crate::gate::question::wrapped;
 use crate::policy::{Decision, Finding, Span};
 use crate::text;
+
+const WIDTH: usize = 80;
 
 pub fn run(out: &mut dyn Write, site: &Site, request: &Request) -> Result<()> {
     let layers = site.layers()?;
@@ -22,15 +25,18 @@ pub fn run(out: &mut dyn Write, site: &Site, request: &Request) -> Result<()> {
     let findings: Vec<_> =
         decision.findings.iter().map(|found| (found, None)).chain(lifted).collect();
     let effects = &decision.analysis.effects;
-    let mut commands: Vec<&Origin> = Vec::new();
-    let origins = effects.iter().map(|effect| &effect.origin);
-    for origin in origins.chain(findings.iter().map(|(finding, _)| &finding.origin)) {
-        if commands.iter().all(|known| known.command != origin.command) {
-            commands.push(origin);
-        }
-    }
+    let mut seen = BTreeSet::new();
+    let commands = (effects.iter().map(|effect| &effect.origin))
+        .chain(findings.iter().map(|(finding, _)| &finding.origin))
+        .filter(|origin| seen.insert(origin.command));
+    let mut last_heading = String::new();
     for origin in commands {
-        writeln!(out, "\n{}", heading(site, decision, origin))?;
+        // A wrapper and what it starts, or the rounds of a loop, stand under one heading.
+        let heading = heading(site, decision, origin);
+        if heading != last_heading {
+            writeln!(out, "\n{heading}")?;
+            last_heading = heading;
+        }
         for effect in effects.iter().filter(|effect| effect.origin.command == origin.command) {
             write_effect(out, site, effect, &request.cwd)?;
         }
@@ -79,10 +85,7 @@ fn write_finding(
     let label =
         lifted_by.map_or_else(|| finding.verdict.to_string().to_uppercase(), |_| "lifted".into());
     write_row(out, &label, &finding.reason)?;
-    let source = match &finding.source {
-        Some(file) => source_in(site, config, file, &finding.rule),
-        None => "built in".into(),
-    };
+    let source = source(site, config, finding);
     write_row(out, "  rule", &format!("{} ({source})", finding.rule))?;
     if let Some(id) = lifted_by {
         let rule = config.rules.iter().rfind(|rule| rule.value.id == id);
@@ -95,16 +98,21 @@ fn write_finding(
     finding.instead.as_ref().map_or(Ok(()), |instead| write_row(out, "  instead", instead))
 }
 
-/// The file, with the line if just one entry there can have decided.
-fn source_in(site: &Site, config: &Config, file: &Path, id: &str) -> String {
-    let is_here = |rule: &&Sourced<_>| *rule.file == *file;
-    let mut entries = config.rules.iter().filter(|rule| rule.value.id == id).filter(is_here);
-    match (retuning(config, id).filter(is_here), entries.next(), entries.next()) {
-        (Some(rule), ..) | (None, Some(rule), None) => site.source(rule),
+/// Where the finding's rule stands, with the line if just one entry there can have decided.
+fn source(site: &Site, config: &Config, finding: &Finding) -> String {
+    let Some(file) = finding.source.as_deref() else { return "built in".into() };
+    let tuned = retuning(&config.rules, &finding.rule);
+    let mut entries = config.rules.iter().filter(|rule| {
+        rule.value.id == finding.rule && rule.value.has_conditions() && *rule.file == *file
+    });
+    let source = match (entries.next(), entries.next()) {
+        (Some(rule), None) => site.source(rule),
+        (None, _) if tuned.is_some_and(|tuned| *tuned.file == *file) => "built in".into(),
         _ => site.shown(file),
-    }
+    };
+    site.retuned(source, tuned)
 }
 
 fn write_row(out: &mut dyn Write, label: &str, value: &str) -> io::Result<()> {
-    writeln!(out, "  {label:9} {}", text::printable(value))
+    out.write_all(wrapped(&format!("  {label:9} "), value, WIDTH).as_bytes())
 }

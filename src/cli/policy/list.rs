@@ -4,9 +4,8 @@ use std::io::Write;
 
 use anyhow::Result;
 
-use super::{Site, word};
-use crate::config::{Config, Sourced};
-use crate::rules::{Rule, builtin};
+use super::{Site, retuning, word};
+use crate::rules::builtin;
 use crate::text;
 
 const COLUMN: usize = 36;
@@ -16,17 +15,17 @@ pub fn run(out: &mut dyn Write, site: &Site) -> Result<()> {
     writeln!(out, "Rules under the {} profile:", word(config.profile))?;
     let topics = builtin::topics();
     let built_in = topics.iter().flat_map(|topic| &topic.content.rules);
-    let configured = config.rules.iter().filter(|rule| rule.value.has_conditions());
+    let built_in =
+        built_in.map(|rule| (rule, "built in".to_owned(), retuning(&config.rules, &rule.id)));
+    let numbered = config.rules.iter().enumerate().filter(|(_, rule)| rule.value.has_conditions());
+    let configured = numbered.map(|(index, rule)| {
+        (&rule.value, site.source(rule), retuning(&config.rules[index..], &rule.value.id))
+    });
     // The user's own come last, where the terminal shows them.
-    let rules = (built_in.map(|rule| (rule, "built in".to_owned())))
-        .chain(configured.map(|rule| (&rule.value, site.source(rule))));
-    for (rule, source) in rules {
-        let (verdict, source) = match retuning(&config, &rule.id) {
-            Some(tuned) => (&tuned.value, format!("{source}, retuned by {}", site.source(tuned))),
-            None => (rule, source),
-        };
-        let verdict = word(verdict.verdict_under(config.profile));
-        write_row(out, &format!("{verdict:5} {}", text::printable(&rule.id)), &source)?;
+    for (rule, source, tuned) in built_in.chain(configured) {
+        let verdict = word(tuned.map_or(rule, |tuned| &tuned.value).verdict_under(config.profile));
+        let what = format!("{verdict:5} {}", text::printable(&rule.id));
+        write_row(out, &what, &site.retuned(source, tuned))?;
     }
     if !config.programs.is_empty() {
         writeln!(out, "\nPrograms described:")?;
@@ -41,11 +40,6 @@ pub fn run(out: &mut dyn Write, site: &Site) -> Result<()> {
         write_row(out, &setting.value.to_string(), &site.source(setting))?;
     }
     Ok(site.write_ignored(out, &config)?)
-}
-
-/// The entry that sets the verdict of the rule with this id.
-pub fn retuning<'a>(config: &'a Config, id: &str) -> Option<&'a Sourced<Rule>> {
-    config.rules.iter().rfind(|rule| rule.value.id == id && !rule.value.has_conditions())
 }
 
 fn write_row(out: &mut dyn Write, what: &str, source: &str) -> std::io::Result<()> {

@@ -19,6 +19,7 @@ use crate::effects::{Action, Request};
 use crate::host::places::Places;
 use crate::host::workspace::Workspace;
 use crate::judge::Judge;
+use crate::rules::Rule;
 use crate::text;
 
 #[derive(clap::Subcommand)]
@@ -123,6 +124,10 @@ impl<'a> Site<'a> {
         }
     }
 
+    fn retuned(&self, source: String, by: Option<&Sourced<Rule>>) -> String {
+        by.map(|by| format!("{source}, retuned by {}", self.source(by))).unwrap_or(source)
+    }
+
     fn write_ignored(&self, out: &mut dyn Write, config: &Config) -> io::Result<()> {
         if !config.ignored.is_empty() {
             writeln!(out, "\nNot in force:")?;
@@ -138,6 +143,11 @@ impl<'a> Site<'a> {
         }
         Ok(())
     }
+}
+
+/// The last of these entries that sets the verdict of the rule with this id.
+fn retuning<'a>(rules: &'a [Sourced<Rule>], id: &str) -> Option<&'a Sourced<Rule>> {
+    rules.iter().rfind(|rule| rule.value.id == id && !rule.value.has_conditions())
 }
 
 /// A verdict or profile as the configuration spells it.

@@ -7,9 +7,8 @@ use serde_json::{Value, json};
 
 use super::Site;
 use crate::config::{self, Layers, flow};
-use crate::effects::{EffectKind, Invocation, Request, Target};
+use crate::effects::{EffectKind, Invocation, Operand, Request, Target, Unknown};
 use crate::policy::{Decision, Finding, Verdict};
-use crate::syntax::pattern;
 use crate::text;
 
 /// Each costs a few more judgements, and more lines than this help nobody.
@@ -21,6 +20,8 @@ enum Addition {
     /// A section, its key, and the item.
     Item(&'static str, &'static str, String),
     Rule(Value),
+    /// Retunes the rule with this id to `allow`.
+    SwitchOff(String),
 }
 
 pub fn write(
@@ -35,7 +36,7 @@ pub fn write(
     let file = site.shown(&config::user_file(&site.places));
     if decision.findings.is_empty() {
         let last = decision.analysis.effects.iter().rev().find_map(|e| invocation(&e.kind));
-        let rule = last.map(|run| [command_rule(run, Verdict::Ask)]);
+        let rule = last.map(|run| [command_rule(run, None, Verdict::Ask)]);
         let asks = |rule: &[Addition; 1]| with(rule).is_some_and(|new| !new.findings.is_empty());
         if let Some(rule) = rule.filter(asks) {
             write!(out, "\nTo be asked about it, add to {file}:\n\n{}", yaml(&rule))?;
@@ -63,41 +64,57 @@ pub fn write(
         let Some(found) = found else { break };
         (additions, left) = found;
     }
-    match left.first() {
-        None => write!(out, "\nTo allow it, add to {file}:\n\n{}", yaml(&additions))?,
-        Some(Finding { source: Some(source), .. }) => {
-            writeln!(out, "Only a change to {} would allow it.", site.shown(source))?;
-        }
-        Some(_) => writeln!(out, "No small addition to {file} would allow it.")?,
+    if let Some(finding) = left.first() {
+        let rule = text::printable(&finding.rule);
+        return Ok(match &finding.source {
+            Some(source) => writeln!(out, "To allow it, change {}.", site.shown(source)),
+            None => writeln!(out, "No short addition to {file} lifts {rule}."),
+        }?);
     }
-    Ok(())
+    for addition in &additions {
+        if let Addition::SwitchOff(id) = addition {
+            writeln!(
+                out,
+                "Only switching {} off for every command allows it.",
+                text::printable(id)
+            )?;
+        }
+    }
+    Ok(write!(out, "\nTo allow it, add to {file}:\n\n{}", yaml(&additions))?)
 }
 
 /// The narrowest first.
 fn candidates(site: &Site, decision: &Decision, finding: &Finding) -> Vec<Addition> {
     let effects = &decision.analysis.effects;
-    let path = |key, target: &Target| {
-        let glob = literal(&site.abbreviated(&target.path));
-        glob.map(|glob| Addition::Item("paths", key, glob))
-    };
-    let setting = finding.effect.and_then(|index| match &effects.get(index)?.kind {
-        EffectKind::Read(target, _) => path("read", target),
-        EffectKind::Write(target, _) | EffectKind::Delete(target, _) => path("write", target),
-        EffectKind::Connect(Some(host)) => {
-            literal(host).map(|host| Addition::Item("network", "allow_domains", host))
+    let path = |target: &Target| literal(&site.abbreviated(&target.path));
+    let kind = finding.effect.and_then(|index| effects.get(index)).map(|effect| &effect.kind);
+    let (section, key, item) = match kind {
+        Some(EffectKind::Read(target, _)) => ("paths", "read", path(target)),
+        Some(EffectKind::Write(target, _) | EffectKind::Delete(target, _)) => {
+            ("paths", "write", path(target))
         }
-        _ => None,
-    });
+        Some(EffectKind::Connect(Some(host))) => ("network", "allow_domains", literal(host)),
+        _ => ("", "", None),
+    };
+    // Without the file, a rule for `echo a` would cover a redirection to anywhere.
+    let file = item.as_deref().filter(|_| section == "paths");
     let own = effects.iter().filter(|effect| effect.origin.command == finding.origin.command);
-    // The innermost first, so that the rule is for `rm` and not for the `env` that wraps it.
-    let runs = own.rev().filter_map(|effect| invocation(&effect.kind));
-    let exact = format!("^{}$", regex_syntax::escape(&finding.origin.excerpt));
-    let by_text = json!({"id": "my.exception", "match": exact, "verdict": "allow"});
-    let retuned = json!({"id": finding.rule, "verdict": "allow"});
-    (setting.into_iter())
-        .chain(runs.map(|run| command_rule(run, Verdict::Allow)))
-        .chain([by_text, retuned].map(Addition::Rule))
-        .collect()
+    let is_about_the_command = matches!(kind, Some(EffectKind::Run(_)));
+    let is_narrow = |run: &&Invocation| {
+        let is_spelled_out = run.operands.iter().all(|operand| text::is_known(&operand.text));
+        file.is_some() || is_about_the_command && is_spelled_out
+    };
+    let runs = own.filter_map(|effect| invocation(&effect.kind)).filter(is_narrow);
+    let mut rules: Vec<_> = runs.map(|run| command_rule(run, file, Verdict::Allow)).collect();
+    // The text of `sh` says nothing about what is piped into it.
+    if !matches!(kind, Some(EffectKind::RunCode(_) | EffectKind::Unknown(Unknown::Code))) {
+        let exact = format!("^{}$", regex_syntax::escape(&finding.origin.excerpt));
+        let rule =
+            json!({"id": "my.exception", "match": exact, "file_match": file, "verdict": "allow"});
+        rules.push(Addition::Rule(config::compact(&rule)));
+    }
+    rules.push(Addition::SwitchOff(finding.rule.clone()));
+    item.map(|item| Addition::Item(section, key, item)).into_iter().chain(rules).collect()
 }
 
 fn invocation(effect: &EffectKind) -> Option<&Invocation> {
@@ -107,23 +124,27 @@ fn invocation(effect: &EffectKind) -> Option<&Invocation> {
     }
 }
 
-fn command_rule(run: &Invocation, verdict: Verdict) -> Addition {
-    let words = run.argv.iter().skip(1).filter(|word| !word.starts_with('-'));
-    let args: Vec<_> = words.map(|word| literal(word).unwrap_or_else(|| "*".into())).collect();
-    let id = format!("my.{}", run.name);
-    let rule = json!({"id": id, "command": run.name, "args": args, "verdict": verdict});
-    Addition::Rule(config::compact(&rule))
+fn command_rule(run: &Invocation, file: Option<&str>, verdict: Verdict) -> Addition {
+    // For a rule on a file, the subcommand says enough.
+    let count = if file.is_some() { usize::from(run.has_subcommands) } else { usize::MAX };
+    let glob = |operand: &Operand| literal(&operand.text).unwrap_or_else(|| "*".into());
+    Addition::Rule(config::compact(&json!({
+        "id": format!("my.{}", run.name),
+        "command": literal(&run.name),
+        "args": run.operands.iter().take(count).map(glob).collect::<Vec<_>>(),
+        "file_match": file,
+        "verdict": verdict,
+    })))
 }
 
 /// A glob for just this text.
 fn literal(text: &str) -> Option<String> {
-    let mut glob = String::new();
-    if pattern::is_wild(text) || text.contains(['|', '\\']) {
-        pattern::push_escaped(&mut glob, text);
-    } else {
-        glob.push_str(text);
-    }
-    text::is_known(text).then_some(glob)
+    let exact = |c: char| match c {
+        '*' | '?' | '[' | '(' => format!("[{c}]"),
+        '|' | '\\' => "?".into(),
+        _ => c.into(),
+    };
+    text::is_known(text).then(|| text.chars().map(exact).collect())
 }
 
 fn yaml(additions: &[Addition]) -> String {
@@ -132,6 +153,7 @@ fn yaml(additions: &[Addition]) -> String {
         let (list, item) = match addition {
             Addition::Item(section, key, item) => (&mut tree[section][key], json!(item)),
             Addition::Rule(rule) => (&mut tree["rules"], rule.clone()),
+            Addition::SwitchOff(id) => (&mut tree["rules"], json!({"id": id, "verdict": "allow"})),
         };
         *list = list.as_array().into_iter().flatten().cloned().chain([item]).collect();
     }
