@@ -5,9 +5,9 @@ use std::io::Write;
 use anyhow::{Context, Result};
 
 use super::Site;
-use crate::config::{self, Config, Layer, PROJECT_FILE, Sourced, Trust, Why, compact, flow};
+use crate::config::{self, Config, Layer, PROJECT_FILE, Trust, Why, compact, flow};
 use crate::gate;
-use crate::rules::{Examples, Rule};
+use crate::rules::Rule;
 
 const DECLINED: i32 = 1;
 
@@ -27,9 +27,11 @@ pub fn grant(site: &Site) -> Result<i32> {
         terminal.show("The project's files have changed since you trusted them.\n");
     }
     let gains = gains(site, &current, &layers.trusted().merge()?);
-    terminal.show(&match gains.is_empty() {
-        true => "The project's files only tighten the policy, which needs no trust.\n".into(),
-        false => format!("Trust puts these into force:\n\n{gains}\n"),
+    // The count comes last, since a long entry could push the others off the screen.
+    terminal.show(&match gains.len() {
+        0 => "The project's files only tighten the policy, which needs no trust.\n".into(),
+        1 => format!("{}\nTrust puts this entry into force.\n", gains[0]),
+        count => format!("{}\nTrust puts these {count} entries into force.\n", gains.concat()),
     });
     if !terminal.confirm(&format!("Trust {root} until its files change?"))? {
         terminal.show("Not trusted.\n");
@@ -48,24 +50,22 @@ pub fn revoke(out: &mut dyn Write, site: &Site) -> Result<()> {
     Ok(writeln!(out, "{outcome}")?)
 }
 
-/// Each part in full. Settings can name programs, so they come last, where they cannot be scrolled
-/// out of sight.
-fn gains(site: &Site, current: &Config, trusted: &Config) -> String {
-    let is_held_back = |part: &Sourced<String>| {
-        let untrusted =
-            current.ignored.iter().filter(|ignored| ignored.value.why == Why::Untrusted);
-        untrusted.clone().any(|ignored| ignored.file == part.file && ignored.line == part.line)
-    };
+/// Settings can name programs, so they come last, nearest to the question.
+fn gains(site: &Site, current: &Config, trusted: &Config) -> Vec<String> {
+    let held_back = || current.ignored.iter().filter(|ignored| ignored.value.why == Why::Untrusted);
     let rules = trusted.rules.iter().filter_map(|rule| {
-        let essence = Rule { examples: Examples::default(), ..rule.value.clone() };
-        let part = rule.with(format!("rule {}", flow(&compact(&essence))));
+        let (reason, instead, examples) = Default::default();
+        let essence = Rule { reason, instead, examples, ..rule.value.clone() };
+        let is_new = held_back().any(|part| part.file == rule.file && part.line == rule.line);
         // Without trust, a retuned verdict may have counted only in part.
-        (is_held_back(&part) || !essence.has_conditions()).then_some(part)
+        (is_new || !essence.has_conditions())
+            .then(|| rule.with(format!("rule {}", flow(&compact(&essence)))))
     });
     let programs = (trusted.programs.iter())
         .map(|program| program.with(format!("program {}", flow(&compact(&program.value)))));
-    let settings = trusted.settings.iter().map(|setting| setting.with(setting.value.to_string()));
-    let parts = rules.chain(programs).chain(settings.filter(is_held_back));
-    let own = parts.filter(|part| part.layer == Layer::Project);
+    let settings = (trusted.settings.iter())
+        .map(|setting| setting.with(setting.value.to_string()))
+        .filter(|setting| held_back().any(|part| part.value.what == setting.value));
+    let own = rules.chain(programs).chain(settings).filter(|part| part.layer == Layer::Project);
     own.map(|part| format!("  {}:\n    {}\n", site.source(&part), part.value)).collect()
 }
