@@ -1,7 +1,6 @@
 //! How each agent calls its shell and its hooks, and how it is put behind the guard.
 
 pub mod hook;
-pub mod notes;
 pub mod setup;
 pub mod shims;
 mod wrapper;

@@ -15,7 +15,9 @@ const CACHE_FOLDERS: &str = ".cache Library/Caches .cargo/registry .cargo/git .n
     .local/share/pnpm/store .yarn/cache .yarn/berry/cache .bun/install/cache go/pkg \
     .m2/repository .gradle/caches .gradle/daemon .gradle/wrapper .ivy2/cache .nuget/packages \
     .ccache .node-gyp .pub-cache .composer/cache .claude/shell-snapshots .claude/plans \
-    .claude/projects .claude/todos .codex/shell_snapshots .gemini/tmp";
+    .claude/projects .claude/todos .codex/shell_snapshots .gemini/tmp .cursor/plans \
+    .copilot/session-state .local/share/opencode/plans .pyenv/shims .rbenv/shims .nodenv/shims \
+    .asdf/shims .local/share/mise/shims";
 
 const SYSTEM_TREES: &str = "/bin /boot /dev /etc /home /lib /lib32 /lib64 /libx32 /media /mnt \
     /nix /nix/store /opt /proc /root /run /sbin /snap /srv /sys /usr /usr/bin /usr/include \
@@ -57,7 +59,11 @@ impl Places {
 
     /// Some may not exist.
     pub fn cache_folders(&self) -> Vec<PathBuf> {
-        let usual = CACHE_FOLDERS.split(' ').map(|folder| self.home.join(folder));
+        let claude = absolute_variable("CLAUDE_CONFIG_DIR").map(resolved);
+        let usual = CACHE_FOLDERS.split(' ').map(|folder| {
+            let moved = claude.as_ref().zip(folder.strip_prefix(".claude/"));
+            moved.map_or_else(|| self.home.join(folder), |(claude, rest)| claude.join(rest))
+        });
         let named = ["XDG_CACHE_HOME", "CARGO_TARGET_DIR", "GOCACHE", "GOMODCACHE"];
         let moved = [("CLAUDE_CONFIG_DIR", "shell-snapshots"), ("CODEX_HOME", "shell_snapshots")];
         let moved = moved

@@ -9,7 +9,7 @@ use anyhow::{Context, Result, ensure};
 
 use super::surroundings;
 use crate::agents::hook::{self, Answer, Call, Change, Protocol, Work};
-use crate::agents::{Agent, notes, setup};
+use crate::agents::{Agent, setup};
 use crate::config::Overrides;
 use crate::effects::Request;
 use crate::gate::{self, Caller, Outcome};
@@ -96,10 +96,6 @@ fn answer(judge: &Judge, call: &Call, cwd: PathBuf, checking: bool, started: Ins
     };
     let warnings = warnings(judge, call, &cwd);
     let mut decision = judge.judge(&Request::new(tool.action(), cwd));
-    let is_command = !matches!(tool.work, Work::Other { .. });
-    if !is_command {
-        notes::excuse(&mut decision, &judge.places);
-    }
     tools::apply(&judge.config, &facts, &mut decision);
     if checking {
         let (verdict, report) = (decision.verdict(), Report::of(&decision));
@@ -114,7 +110,7 @@ fn answer(judge: &Judge, call: &Call, cwd: PathBuf, checking: bool, started: Ins
     }
     let caller = Caller {
         conversation: call.conversation.clone(),
-        hands_over: is_command,
+        hands_over: !matches!(tool.work, Work::Other { .. }),
         patience: (call.protocol != Protocol::Generic).then_some(setup::PATIENCE),
         asks_natively: call.can_ask,
         context: call.fields.get("context").cloned(),
