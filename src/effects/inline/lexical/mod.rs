@@ -158,6 +158,9 @@ impl<'a> Reader<'a> {
                     Sign(_),
                     ..,
                 ] => (self.environment(name), 4),
+                [Word("$ARGV" | "ARGV" | "$argv"), Sign("["), Word(index), Sign("]"), ..] => {
+                    (self.argument(index).unwrap_or_else(|| UNKNOWN.to_string()), 4)
+                }
                 [Word("Dir"), Sign("."), Word("home"), ..] => (self.environment("HOME"), 3),
                 [
                     Word("File"),
@@ -191,6 +194,12 @@ impl<'a> Reader<'a> {
         let is_number = name.starts_with(|c: char| c.is_ascii_digit());
         let otherwise = || if is_number { name.to_owned() } else { UNKNOWN.to_string() };
         self.variables.get(name).map_or_else(otherwise, |items| items.join(" "))
+    }
+
+    /// In PHP and awk, the list starts with the program's own name.
+    fn argument(&self, index: &str) -> Option<String> {
+        let skipped = usize::from(matches!(self.language, Php | Awk));
+        self.surroundings.arguments.get(index.parse::<usize>().ok()?.checked_sub(skipped)?).cloned()
     }
 
     fn environment(&self, name: &str) -> String {

@@ -13,8 +13,8 @@ use super::value::{Arguments, Value, combinations};
 
 pub const DIALECT: Dialect = Dialect {
     grammars: &[|| tree_sitter_python::LANGUAGE.into()],
-    triggers: "remove link rmdir rename replace shutil open Zip write_ read_ touch mkdir makedirs \
-        truncate chmod chown system subprocess exec eval spawn getattr",
+    triggers: "move link rmdir rename replace shutil open Zip write_ read_ touch mkdir makedirs \
+        truncate chmod chown system subprocess exec eval spawn getattr retrieve",
     evaluate,
     enter,
     call: library::call,
