@@ -37,7 +37,7 @@ fn comment(line: &str) -> Option<&str> {
     let code = before.trim_end().strip_suffix('#')?;
     let starts_word = code.is_empty() || code.ends_with([' ', '\t', '@', ';']);
     // The quotes around a command in JSON or YAML are not the shell's.
-    let value = code.split_once("\": \"").or_else(|| code.split_once("run: \""));
+    let value = ["\": \"", "\":\"", "run: \""].iter().find_map(|opening| code.rsplit_once(opening));
     let code = value.map_or(code, |(_, command)| command);
     let in_string = shell_words::split(code).is_err() && shell_words::split(line).is_ok();
     (starts_word && !in_string).then(|| after.trim())

@@ -3,7 +3,7 @@
 use super::machine::Machine;
 use super::value::{Arguments, Value, combinations};
 use super::{Step, is_among, paths};
-use crate::text;
+use crate::text::{self, NAME};
 
 /// Methods whose result is the text that they were called on, as far as it matters here.
 const SAME_TEXT: &str = "read readline readlines splitlines decode encode toString text strip \
@@ -115,6 +115,30 @@ impl<'a> Machine<'a> {
         } else {
             Value::Unknown
         }
+    }
+
+    /// Notes a test of `subject` against `wanted`. After a test of the entries of a folder, it is
+    /// no longer proven that a loop over them deletes them all.
+    pub fn test(&mut self, subject: &Value<'a>, test: &str, wanted: &Value<'a>) -> Value<'a> {
+        let wanted = if wanted.is_text() {
+            wanted.clone()
+        } else {
+            self.items(wanted).pop().unwrap_or_default()
+        };
+        let wanted = wanted.text().replace(['*', '/'], "");
+        if paths::is_any_entry(&subject.text()) && text::is_known(&wanted) && !wanted.is_empty() {
+            self.selection = Some(match test.to_ascii_lowercase().as_str() {
+                "startswith" => format!("{wanted}{NAME}"),
+                "includes" => format!("{NAME}{wanted}{NAME}"),
+                _ => format!("{NAME}{wanted}"),
+            });
+        }
+        Value::Unknown
+    }
+
+    pub fn compare(&mut self, left: &Value<'a>, right: &Value<'a>) -> Value<'a> {
+        self.test(left, "equals", right);
+        self.test(right, "includes", left)
     }
 
     pub fn variable(&self, name: &str) -> Value<'a> {
@@ -263,6 +287,11 @@ impl<'a> Machine<'a> {
                 Value::Text(text) if name == "splitlines" => self.texts(text.lines()),
                 _ => owner.clone(),
             },
+            (Value::Text(_), _)
+                if is_among(name, "startswith startsWith endswith endsWith includes") =>
+            {
+                self.test(owner, name, first)
+            }
             (Value::Text(text), "split") => match first {
                 Value::Text(separator) => self.texts(text.split(separator.as_str())),
                 _ => self.texts(text.split_whitespace()),

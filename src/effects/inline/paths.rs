@@ -57,6 +57,10 @@ pub fn entry(folder: &str) -> String {
     join([folder, &NAME.to_string()])
 }
 
+pub fn is_any_entry(path: &str) -> bool {
+    path.strip_suffix(NAME).is_some_and(|folder| folder.is_empty() || folder.ends_with('/'))
+}
+
 /// What any path below `folder` looks like.
 pub fn below(folder: &str) -> String {
     join([folder, &SOME.to_string()])

@@ -231,6 +231,7 @@ fn helpers<'a>(
         "path.resolve" => Value::of_text(machine.absolute(&paths::join(arguments.texts()))),
         "path.dirname" => Value::Text(paths::parent(&first.text())),
         "path.basename" if arguments.listed.len() == 1 => Value::Text(paths::name(&first.text())),
+        "path.extname" if paths::is_any_entry(&first.text()) => Value::Text(NAME.to_string()),
         "fetch" => Value::Foreign(CodeSource::Download),
         "atob" => Value::Foreign(CodeSource::Decoded),
         "Buffer.from" if is_among(&arguments.at(1).text(), "base64 base64url hex") => {

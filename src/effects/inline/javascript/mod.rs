@@ -319,7 +319,7 @@ fn operation<'a>(machine: &mut Machine<'a>, node: Node<'a>) -> Value<'a> {
         "||" | "??" => machine.branch(&left, |_| left.clone(), right),
         operator => {
             let right = right(machine);
-            if operator == "+" { machine.add(left, right) } else { Value::Unknown }
+            if operator == "+" { machine.add(left, right) } else { machine.compare(&left, &right) }
         }
     }
 }

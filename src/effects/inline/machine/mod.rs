@@ -8,7 +8,7 @@ use std::mem;
 use tree_sitter::{Language, Node};
 
 use super::value::{Arguments, Value};
-use super::{Step, Surroundings, mentions_any};
+use super::{Step, Surroundings, mentions_any, paths};
 use crate::syntax::grammar;
 use crate::text::{self, UNKNOWN};
 
@@ -48,6 +48,8 @@ pub struct Machine<'a> {
     pub cwd: String,
     /// The environment variables that the code has set.
     pub environment: HashMap<String, Value<'a>>,
+    /// The names that the code picks from a folder's entries, if it tests them.
+    pub selection: Option<String>,
     pub lists: Vec<Vec<Value<'a>>>,
     pub objects: Vec<Vec<(String, Value<'a>)>>,
     scopes: Vec<Scope<'a>>,
@@ -90,6 +92,7 @@ pub fn run(
         surroundings: around,
         cwd: around.cwd.map_or(UNKNOWN.to_string(), str::to_owned),
         environment: HashMap::new(),
+        selection: None,
         lists: Vec::new(),
         objects: Vec::new(),
         scopes: vec![Scope::default()],
@@ -123,7 +126,13 @@ impl<'a> Machine<'a> {
         node.child_by_field_name(field).map_or("", |child| self.source(child))
     }
 
-    pub fn emit(&mut self, step: Step) -> Value<'a> {
+    pub fn emit(&mut self, mut step: Step) -> Value<'a> {
+        if let (Step::Delete { path, .. }, Some(selection)) = (&mut step, &self.selection)
+            && paths::is_any_entry(path)
+        {
+            path.pop();
+            path.push_str(selection);
+        }
         if self.steps.len() >= MOST_STEPS {
             self.limit = Some("the number of effects of inline code");
         } else if step.is_proven() && self.steps.last() != Some(&step) {

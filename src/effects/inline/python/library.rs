@@ -245,6 +245,7 @@ fn helpers<'a>(
         "list" | "set" | "tuple" if arguments.listed.is_empty() => machine.list(Vec::new()),
         "str" | "list" | "set" | "tuple" | "sorted" | "reversed" | "iter" | "compile"
         | "textwrap.dedent" | "zlib.decompress" | "gzip.decompress" => first.clone(),
+        "fnmatch.fnmatch" => machine.test(first, "matches", arguments.at(1)),
         "dict" => machine.object(arguments.named.clone()),
         "filter" => arguments.at(1).clone(),
         "map" => machine.map(arguments.at(1), first),

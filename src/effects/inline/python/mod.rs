@@ -57,6 +57,10 @@ fn evaluate<'a>(machine: &mut Machine<'a>, node: Node<'a>) -> Value<'a> {
             machine.call(&callee, given)
         }
         "binary_operator" => operation(machine, node),
+        "comparison_operator" => match &elements(machine, node)[..] {
+            [left, right] => machine.compare(left, right),
+            _ => Value::Unknown,
+        },
         "not_operator" => {
             machine.sequence(node).truth().map_or(Value::Unknown, |t| Value::Bool(!t))
         }

@@ -14,6 +14,7 @@ pub fn attribute<'a>(machine: &mut Machine<'a>, path: &str, name: &str) -> Optio
             machine.list(parents.map(Value::Path).collect())
         }
         "name" => Value::Text(paths::name(path)),
+        "suffix" | "stem" if paths::is_any_entry(path) => Value::Text(paths::name(path)),
         _ => return None,
     })
 }
