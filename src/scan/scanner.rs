@@ -14,7 +14,7 @@ use crate::config::Overrides;
 use crate::effects::{Action, Reach, Request, ShellScript};
 use crate::host::workspace::work_tree_of;
 use crate::judge::Judge;
-use crate::policy::{Decision, Finding, ReportedFinding, Span};
+use crate::policy::{Decision, Finding, ReportedFinding, Span, Verdict};
 use crate::rules::Profile;
 use crate::text;
 
@@ -25,6 +25,14 @@ const UNPROVEN: [&str; 4] = ["unknown.program", "unknown.code", "unknown.delete"
 pub struct Located {
     pub finding: ReportedFinding,
     pub excerpt: Option<Excerpt>,
+}
+
+impl Located {
+    /// A script that others run is judged with each of them. This tells that its finding is the same.
+    pub fn identity(&self) -> (String, String, Option<String>, usize) {
+        let ReportedFinding { rule, reason, span, .. } = self.finding.clone();
+        (rule, reason, span.file, span.line)
+    }
 }
 
 pub struct Checked {
@@ -116,7 +124,8 @@ impl<'a> Scanner<'a> {
         }
         let runs_anywhere = input.kind == Kind::Script && workspace.root.is_some();
         let own_folder = || input.path.parent().filter(|_| !runs_anywhere);
-        let project = work_tree_of(&input.path).or(input.found_in).or_else(own_folder);
+        let work_tree = work_tree_of(&input.path).filter(|tree| !self.judge.places.is_vital(tree));
+        let project = work_tree.or(input.found_in).or_else(own_folder);
         let Some(project) = project.map(|project| self.cwd.join(project)) else { return Ok(None) };
         let judge = match self.others.entry(project.clone()) {
             Entry::Occupied(known) => known.into_mut(),
@@ -141,10 +150,15 @@ impl<'a> Scanner<'a> {
         let warnings = silence::malformed(&input.source).into_iter().map(warn).collect();
         let mut checked =
             Checked { file: input.name.clone(), findings: Vec::new(), silenced: 0, warnings };
+        let mut followed = Vec::new();
         for snippet in
             input.kind.snippets(&input.path, &input.source.text, &text::from_os(folder))?
         {
-            let decision = (self.decide)(judge, &request(&snippet, input, folder));
+            let mut decision = (self.decide)(judge, &request(&snippet, input, folder));
+            // How far the analysis gets depends on the machine's speed, and proves no harm.
+            for finding in decision.findings.iter_mut().filter(|f| f.rule == "unknown.limit") {
+                finding.verdict = Verdict::Ask;
+            }
             let counts = |finding: &&Finding| match finding.rule.as_str() {
                 "unknown.syntax" => !snippet.is_approximate,
                 rule if UNPROVEN.contains(&rule) && !counts_unknowns => false,
@@ -152,11 +166,16 @@ impl<'a> Scanner<'a> {
             };
             for finding in decision.findings.iter().filter(counts) {
                 match self.locate(finding, input, &snippet.origin(&finding.origin.span)) {
+                    Some(located) if finding.origin.file.is_some() => followed.push(located),
                     Some(located) => checked.findings.push(located),
                     None => checked.silenced += 1,
                 }
             }
         }
+        let mut known: HashSet<_> = checked.findings.iter().map(Located::identity).collect();
+        checked
+            .findings
+            .extend(followed.into_iter().filter(|found| known.insert(found.identity())));
         checked.findings.sort_by_key(|Located { finding, .. }| {
             (finding.span.file.clone().filter(|file| *file != input.name), finding.span.start)
         });

@@ -149,15 +149,15 @@ RUN if ($x) { rm -r / }
 #[test]
 fn dockerfile_run_in_every_form() {
     let dockerfile = r#"FROM debian
-ENV TREE=/usr
+ENV TREE=/
 run true && \
 # a comment
 
     rm -rf $TREE
-RUN ["rm", "-rf", "/etc"]
+RUN ["rm", "-rf", "/"]
 RUN <<END
 echo
-rm -rf /boot
+rm -rf /.
 END
 RUN cat <<A > note && bash <<B
 rm -rf /
@@ -165,9 +165,9 @@ A
 true
 B
 WORKDIR /
-ONBUILD RUN rm -rf usr
+ONBUILD RUN rm -rf .
 "#;
-    let expected = ["6:12 $TREE", r#"7:5 ["rm", "-rf", "/etc"]"#, "10:8 /boot", "18:20 usr"];
+    let expected = ["6:12 $TREE", r#"7:5 ["rm", "-rf", "/"]"#, "10:8 /.", "18:20 ."];
     assert_eq!(marked("app.Dockerfile", dockerfile), expected);
 }
 

@@ -6,7 +6,7 @@ use crate::{answers, check, marked};
 const FILES: [(&str, &str, &str); 5] = [
     ("a.sh", "#!/bin/sh\nif true; then\n  rm -rf \\\n  /usr\nfi\n", "4:3 /usr"),
     ("Makefile", "all:\n\trm -rf \\\n\t/usr\n", "3:2 /usr"),
-    ("Dockerfile", "FROM a\nRUN rm -rf \\\n /usr\n", "3:2 /usr"),
+    ("Dockerfile", "FROM a\nRUN rm -rf \\\n /\n", "3:2 /"),
     ("action.yml", "runs:\n  steps:\n  - run: |\n      true\n      rm -rf /usr\n", "5:14 /usr"),
     ("package.json", "{\"scripts\": {\n\"a\": \"rm -rf /usr\"}}\n", "2:14 /usr"),
 ];

@@ -96,3 +96,12 @@ fn another_project_is_its_own_workspace() {
     world.write("~/other-project/Makefile", "clean:\n\trm -rf build\n");
     assert_eq!(answers(&world, &["../other-project"])[0]["verdict"], "allow");
 }
+
+#[test]
+fn a_script_beyond_the_limits_is_a_question() {
+    let world = World::new();
+    world.write("deep.sh", format!("{}true{}", "echo $(".repeat(100), ")".repeat(100)));
+    let answer = &answers(&world, &["."])[0];
+    assert_eq!(answer["findings"][0]["rule"], "unknown.limit");
+    assert_eq!(answer["verdict"], "ask");
+}

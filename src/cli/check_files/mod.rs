@@ -46,11 +46,8 @@ pub fn run(paths: &[PathBuf], options: &CheckOptions, overrides: &Overrides) -> 
             }
         }
     }
-    // A script that others run is judged with each of them, and again by itself.
-    let mut places = HashSet::new();
-    findings.retain(|Located { finding: ReportedFinding { rule, reason, span, .. }, .. }| {
-        places.insert((rule.clone(), reason.clone(), span.file.clone(), span.start))
-    });
+    let mut known = HashSet::new();
+    findings.retain(|located| known.insert(located.identity()));
     let summary = plain::summary(&files, &findings, &failures);
     print(&match options.format {
         Format::Json => String::new(),

@@ -56,7 +56,7 @@ fn underlined(line: usize, excerpt: &Excerpt) -> String {
     let length = |part: &str| part.chars().count();
     let (before, marked) = (shown(excerpt.before.trim_start()), shown(&excerpt.marked));
     let before = last(&before, EXCERPT_LENGTH.saturating_sub(length(&marked)).max(LEAST_CONTEXT));
-    let room = EXCERPT_LENGTH.saturating_sub(length(&before));
+    let room = EXCERPT_LENGTH.saturating_sub(length(before.trim_start_matches("...")));
     let rest = first(&(marked.clone() + &shown(&excerpt.after)), room);
     let indent = " ".repeat(before.width());
     let marks = "^".repeat(marked.width().min(rest.width()).max(1));
