@@ -16,8 +16,11 @@ const CACHE_FOLDERS: &str = ".cache Library/Caches .cargo/registry .cargo/git .n
     .m2/repository .gradle/caches .gradle/daemon .gradle/wrapper .ivy2/cache .nuget/packages \
     .ccache .node-gyp .pub-cache .composer/cache .claude/shell-snapshots .claude/plans \
     .claude/projects .claude/todos .codex/shell_snapshots .gemini/tmp .cursor/plans \
-    .copilot/session-state .local/share/opencode/plans .pyenv/shims .rbenv/shims .nodenv/shims \
-    .asdf/shims .local/share/mise/shims";
+    .copilot/session-state .local/share/opencode/plans";
+
+/// Below the home folder. A version manager empties and fills its folder again at every login.
+const MANAGED_SHIMS: &str =
+    ".pyenv/shims .rbenv/shims .nodenv/shims .asdf/shims .local/share/mise/shims";
 
 const SYSTEM_TREES: &str = "/bin /boot /dev /etc /home /lib /lib32 /lib64 /libx32 /media /mnt \
     /nix /nix/store /opt /proc /root /run /sbin /snap /srv /sys /usr /usr/bin /usr/include \
@@ -60,18 +63,19 @@ impl Places {
     /// Some may not exist.
     pub fn cache_folders(&self) -> Vec<PathBuf> {
         let claude = absolute_variable("CLAUDE_CONFIG_DIR").map(resolved);
-        let usual = CACHE_FOLDERS.split(' ').map(|folder| {
+        let usual = CACHE_FOLDERS.split(' ').chain(MANAGED_SHIMS.split(' ')).map(|folder| {
             let moved = claude.as_ref().zip(folder.strip_prefix(".claude/"));
             moved.map_or_else(|| self.home.join(folder), |(claude, rest)| claude.join(rest))
         });
         let named = ["XDG_CACHE_HOME", "CARGO_TARGET_DIR", "GOCACHE", "GOMODCACHE"];
-        let moved = [("CLAUDE_CONFIG_DIR", "shell-snapshots"), ("CODEX_HOME", "shell_snapshots")];
-        let moved = moved
-            .into_iter()
-            .filter_map(|(name, below)| Some(absolute_variable(name)?.join(below)));
+        let moved = absolute_variable("CODEX_HOME").map(|codex| codex.join("shell_snapshots"));
         self.narrow(
             usual.chain(named.into_iter().filter_map(absolute_variable).chain(moved).map(resolved)),
         )
+    }
+
+    pub fn is_managed_shim(&self, path: &Path) -> bool {
+        MANAGED_SHIMS.split(' ').any(|folder| path.starts_with(self.home.join(folder)))
     }
 
     /// Whether losing this folder wrecks the machine or the account.

@@ -163,6 +163,7 @@ impl Review<'_> {
             Zone::Workspace => self.loss(target, deleting, &what),
             _ if self.is_granted(target) => self.loss(target, deleting, &what),
             Zone::Scratch if self.is_cleared_for_use(target) => {}
+            Zone::Scratch if self.policy.places.is_managed_shim(&target.path) => {}
             Zone::Scratch => {
                 self.raise("path.temp-delete", format!("{what}{}", self.outside()), subject(target))
             }

@@ -105,7 +105,7 @@ fn a_shim_with_no_real_program_says_so() {
 #[test]
 fn a_version_managers_script_runs_unasked() {
     let world = World::new();
-    let script = "#!/usr/bin/env bash\necho > ~/.pyenv/shims/.lock\nrm -f ~/.pyenv/shims/.lock >&2\nprogram=$(cat ~/.manager/choice)\nexec \"$program\" \"$@\"\n";
+    let script = "#!/usr/bin/env bash\necho > ~/.pyenv/shims/.lock\nrm -f ~/.pyenv/shims/* >&2\nprogram=$(cat ~/.manager/choice)\nexec \"$program\" \"$@\"\n";
     let manager = world.write_program("~/.pyenv/shims/tool", script);
     world.write("~/.manager/choice", "echo");
     let output = succeeded(world.wrapped(&[manager.to_str().unwrap(), "hello"]).output().unwrap());
