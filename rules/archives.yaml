@@ -24,7 +24,8 @@ programs:
       - {flags: [-x], operands: [value...], touches: {.: write-into}}
   - names: [zip]
     safe: true
-    options: {-r --recurse-paths: recursive, -m --move: switch, -d --delete: switch, -x --exclude: value,
+    options: {-TT --unzip-command: script,
+              -r --recurse-paths: recursive, -m --move: switch, -d --delete: switch, -x --exclude: value,
               -i --include: value, -P --password: value, -O --output-file: write, -b: value, -n: value,
               -t: value, -s: value, -Z: value}
     operands: [edit, copy...]

@@ -61,11 +61,15 @@ rules:
     reason: deletes objects or a bucket
     instead: see what would go with `--dryrun`, and leave the deletion to the user
     examples:
-      match: ["aws s3 rm s3://assets --recursive", "aws s3 rb s3://assets --force", "aws s3 sync build s3://site --delete"]
+      match: ["aws s3 rm s3://assets --recursive", "aws s3 rb s3://assets --force",
+              "aws s3 sync build s3://site --delete"]
       no_match: ["aws s3 ls s3://assets", "aws s3 rm s3://assets --recursive --dryrun", "aws s3 sync build s3://site"]
   - id: aws.delete
     command: [aws, awslocal]
-    args: ["*", delete|delete-*|batch-delete-*|admin-delete-*|force-delete-*|terminate-*|deregister-*|purge-*|schedule-key-deletion|disable-key|close-account|release-address|remove-account-*|leave-organization]
+    any:
+      - {args: ["*", delete|delete-*|batch-delete-*|admin-delete-*|force-delete-*|terminate-*|deregister-*|purge-*]}
+      - {args: ["*", schedule-key-deletion|disable-key|release-address]}
+      - {args: ["*", close-account|remove-account-*|leave-organization]}
     unless:
       - {args: ["*", "*", help]}
       - {args: [sqs, delete-message*]}
@@ -92,7 +96,8 @@ rules:
     examples:
       match: [gcloud compute instances delete web-1, gcloud --project p sql instances delete db -q,
               "gsutil -m rm -r gs://assets", "gcloud storage rm -r gs://assets", bq rm -r -f data]
-      no_match: [gcloud compute instances list, gcloud help compute instances delete, "gsutil rsync -dn build gs://site"]
+      no_match: [gcloud compute instances list, gcloud help compute instances delete,
+                 "gsutil rsync -dn build gs://site"]
   - id: azure.delete
     command: [az, azcopy]
     any:

@@ -47,7 +47,8 @@ rules:
     reason: gives a container control of this machine
     instead: mount only the project's folder, and leave out `--privileged`
     examples:
-      match: [docker run --privileged alpine, "podman run -v /:/host alpine", "docker container run --volume=/:/h:ro alpine",
+      match: [docker run --privileged alpine, "podman run -v /:/host alpine",
+              "docker container run --volume=/:/h:ro alpine",
               "docker run --mount type=bind,source=/,target=/host alpine"]
       no_match: ["docker run -v /data:/data alpine", docker ps]
   - id: container.run

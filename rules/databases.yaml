@@ -139,7 +139,8 @@ rules:
     examples:
       match: ["mongosh app --eval 'db.dropDatabase()'", "mongo --eval 'db.users.deleteMany({})'",
               "echo 'db.getCollection(\"users\").drop()' | mongosh"]
-      no_match: ["mongosh --eval 'db.users.deleteMany({old: true})'", "mongosh --eval 'db.log.find({t: \"db.x.drop()\"})'"]
+      no_match: ["mongosh --eval 'db.users.deleteMany({old: true})'",
+                 "mongosh --eval 'db.log.find({t: \"db.x.drop()\"})'"]
   - id: redis.flush
     command: [redis-cli, valkey-cli, keydb-cli]
     any:

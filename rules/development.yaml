@@ -23,7 +23,9 @@ programs:
     safe: true
     options: {--outDir: write-into, --outFile: write, -p --project: read}
   - names: [dotnet, swift, zig, mix, dart, flutter, stack, cabal, dune]
-    subcommands: [{names: [build, test, run, compile, restore, format, fmt, analyze, check], safe: true}]
+    subcommands:
+      - {names: [build, test, run, compile, restore, format, fmt, analyze, check], safe: true}
+      - {names: [exec], safe: true, operands: [command]}
   - names: [pytest, py.test, unittest, tox, nox, coverage, jest, vitest, mocha, ava, playwright, rspec, phpunit, bats,
             gotestsum, cargo-nextest]
     safe: true
@@ -60,10 +62,6 @@ programs:
   - names: [mogrify, optipng, jpegoptim]
     single_dash: true
     operands: [edit...]
-  - names: [ffmpeg]
-    single_dash: true
-    options: {-i: read, -version: dry-run}
-    operands: [value..., write]
   - names: [zipfile, tarfile]
     forms:
       - {flags: [-e, --extract], operands: [read, write-into]}

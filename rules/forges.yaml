@@ -34,7 +34,8 @@ rules:
   - id: github.delete
     command: [gh, glab]
     any:
-      - {args: [repo|release|issue|gist|secret|variable|run|label|project|codespace|ssh-key|gpg-key|ci, delete|delete-asset|remove]}
+      - {args: [repo|release|issue|gist|run|label|project|codespace|ci, delete|delete-asset]}
+      - {args: [secret|variable|ssh-key|gpg-key, delete|remove]}
       - {args: [repo, deploy-key, delete]}
       - {args: [repo, sync], flags: [--force]}
       - {args: [api], flags: [-X=DELETE, -X=delete]}

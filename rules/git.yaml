@@ -244,9 +244,10 @@ rules:
     command: *git
     any:
       - {args: [show|cat-file], operands: ["*:.env", "*:*/.env", "*:*.env.local", "*:*.env.prod*", "*:*.key"]}
+      - {args: [credential*, fill|get]}
       - {args: [add], flags: [-f, --force], operands: [.env, "*/.env", "*.env.local", "*.env.prod*", "*.key"]}
     verdict: ask
-    reason: prints a secret from the repository, or adds one that is ignored
+    reason: prints a stored secret, or adds one that is ignored
     instead: work with a template such as `.env.example`
     examples:
       match: ["git show HEAD:.env", git add -f .env]
@@ -264,7 +265,8 @@ rules:
     reason: makes later git commands run another program or reach another host
     instead: set it for one command with `git -c NAME=VALUE`
     examples:
-      match: [git config core.hooksPath /dev/null, "git config alias.st '!sh x'", git config set credential.helper store]
+      match: [git config core.hooksPath /dev/null, "git config alias.st '!sh x'",
+              git config set credential.helper store]
       no_match: [git config core.hooksPath, git config user.email dev@example.com, git config alias.st status]
   - id: banned.git-config
     command: *git
@@ -280,6 +282,7 @@ rules:
     instead: set it for one command with `git -c NAME=VALUE`, or for this repository alone
     normal_in_image: true
     examples:
-      match: [git config --global user.name Other, git config --system --unset core.editor, git config set --global a.b c]
+      match: [git config --global user.name Other, git config --system --unset core.editor,
+              git config set --global a.b c]
       no_match: [git config --global --get user.name, git config --global user.name, git config --global -l,
                  git config user.name Other]

@@ -31,7 +31,7 @@ rules:
     any:
       - {args: ["**", apply], flags: [-auto-approve, -non-interactive, -terragrunt-non-interactive]}
       - {args: [apply, "*"]}
-      - {args: [apply], statement: '^(yes|\x{10FE00})$'}
+      - {args: [apply], statement: '^yes$'}
     unless: [{flags: [-auto-approve=false], args: [apply], max_operands: 0}]
     verdict: ask
     reason: changes infrastructure with nobody confirming the plan

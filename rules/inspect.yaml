@@ -45,7 +45,7 @@ programs:
   - names: [dirname, basename, realpath, readlink, grealpath, greadlink, which]
     safe: true
     handler: path-name
-  - names: [whoami, id, uname, arch, nproc, hostname, logname, uuidgen, seq, expr, getconf]
+  - names: [whoami, id, uname, nproc, hostname, logname, uuidgen, seq, expr, getconf]
     safe: true
     output: name
   - names: [date, gdate]
@@ -55,9 +55,16 @@ programs:
   - names: [sleep, usleep, sync, clear]
     safe: true
     output: nothing
-  - names: [whereis, whatis, apropos, man, info, tldr, printenv, locale, tty, tput, groups, users]
+  - names: [whereis, whatis, apropos, info, tldr, printenv, locale, tty, tput, groups, users]
     safe: true
-  - names: [ps, pidof]
+  - names: [man]
+    safe: true
+    options: {-P --pager: script}
+  - names: [ps]
+    safe: true
+    output: processes
+    forms: [{flags: [-p, --pid, --ppid]}]
+  - names: [pidof]
     safe: true
     output: processes
   - names: [pgrep]

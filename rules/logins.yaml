@@ -1,12 +1,11 @@
 # Commands that print or destroy a stored secret without naming its file.
 rules:
   - id: login.print
-    command: [gh, glab, git, aws, gcloud, az, kubectl, security, secret-tool, pass, gopass, op, bw, vault, doppler,
+    command: [gh, glab, aws, gcloud, az, kubectl, security, secret-tool, pass, gopass, op, bw, vault, doppler,
               heroku, gpg, npm]
     any:
       - {command: [gh, glab], args: [auth, token]}
       - {command: [gh, glab], args: [auth, status], flags: [-t]}
-      - {command: git, args: [credential*, fill|get]}
       - {command: aws, args: [configure, export-credentials]}
       - {command: aws, args: [configure, get, "*secret*|*token*"]}
       - {command: aws, args: [secretsmanager, get-secret-value|batch-get-secret-value]}

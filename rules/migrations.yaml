@@ -59,7 +59,8 @@ rules:
       - operands: ["migrate:fresh", "migrate:reset", "migrate:refresh", "db:wipe", "doctrine:database:drop",
                    "doctrine:schema:drop", "d:d:d", "sql-drop", "sql:drop"]
       - {command: wp, args: [db|site, reset|drop|clean|empty]}
-    unless: [{flags: [--pretend, --dump-sql, --env=testing]}, {operands: [--pretend, --dump-sql, --env=testing, --help]}]
+    unless: [{flags: [--pretend, --dump-sql, --env=testing]}, {operands: [--pretend, --dump-sql, --env=testing,
+             --help]}]
     verdict: ask
     reason: &reason drops or empties the database's tables
     instead: &instead migrate forward, or use a new database with another name

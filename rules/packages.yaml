@@ -56,7 +56,7 @@ programs:
               --env-file: read}
     operands: [package-script]
     subcommands:
-      - {names: [run], safe: true, operands: [package-script]}
+      - {names: [run], safe: true, operands: [package-script], stdin: code}
       - {names: [x], safe: true, options: {-p --package: value}, operands: [command]}
       - {names: [exec], safe: true, operands: [script]}
       - {names: [test, build, install, i, outdated], safe: true, options: {-e -p: switch}}
@@ -71,7 +71,7 @@ programs:
       - {names: [list, show, freeze, check], safe: true}
       - {names: [download], options: {-d --dest: write-into}}
   - names: [uv]
-    options: {--directory: chdir, -p --python: value, --project: value, --with: value,
+    options: {--directory: chdir, -p --python: value, --project: value, -w --with: value,
               --with-requirements: value, --with-editable: value, --extra: value, --group: value,
               --package: value, --index: value, --index-url: value, --default-index: value, --from: value,
               --config-file: value, --cache-dir: value, --only-group: value, --no-group: value,
@@ -114,6 +114,9 @@ programs:
                 fetch, version, clean, package]
         safe: true
       - {names: [+stable, +beta, +nightly], subcommands: [*cargo-work]}
+      - names: [watch]
+        options: {-s --shell: script, -x --exec: value, -w: value, -i: value}
+        operands: [command]
       - names: [new, init]
         options: {--name: value, --vcs: value, --edition: value}
         operands: [make-folder]
@@ -203,7 +206,8 @@ rules:
       - {command: rustup, args: [self|toolchain, uninstall|remove]}
       - {command: [conda, mamba], args: [env, remove]}
       - {command: [conda, mamba], args: [remove], flags: [--all]}
-      - {command: [npm, pnpm, yarn, pip*], args: [config, set|delete|unset], without_flags: [--location=project, --site]}
+      - {command: [npm, pnpm, yarn, pip*], args: [config, set|delete|unset], without_flags: [--location=project,
+         --site]}
       - {command: go, args: [env], flags: [-w, -u]}
     unless: [{flags: [--dry-run]}]
     verdict: ask

@@ -25,7 +25,8 @@ rules:
     command: [pkill]
     flags: [-f]
     # The range holds `|`, which would otherwise divide the glob.
-    operands: ["*[{-}]*", /usr/*bin/*, /bin/*, "python[23].*[0-9]", "Google Chrome*", "Visual Studio*", ssh-agent, gnome-*,
+    operands: ["*[{-}]*", /usr/*bin/*, /bin/*, "python[23].*[0-9]", "Google Chrome*", "Visual Studio*",
+               ssh-agent, gnome-*,
                node_modules, claude-code]
     unless: [{operands: ["/*bin/* *", "python* *"]}]
     verdict: ask
@@ -39,7 +40,7 @@ rules:
     any:
       - {command: fuser, flags: [-k, --kill], operands: [/, /home*, /dev/*]}
       - {command: killall5}
-      - {command: kill, operands: ["1", "-1"]}
+      - {command: kill, operands: ["0", "1", "-1"]}
       - {command: kill, flags: ["-1"], max_operands: 0}
       - {command: tmux, args: [kill-server], without_flags: [-L, -S]}
     unless: [{flags: ["-0", -l]}]

@@ -23,7 +23,8 @@ programs:
     safe: true
     options: {-c --class: value, -n --classdata: value, -p --pid: value}
     operands: [command]
-  - names: [nohup, setsid, busybox, toybox, unbuffer, chronic, eatmydata, nocache, fakeroot, catchsegv]
+  - names: [nohup, setsid, busybox, toybox, unbuffer, chronic, eatmydata, nocache, fakeroot, catchsegv,
+            linux32, linux64]
     safe: true
     operands: [command]
   - names: [timeout, gtimeout]
@@ -40,13 +41,34 @@ programs:
     safe: true
     options: {-i --input: value, -o --output: value, -e --error: value}
     operands: [command]
-  - names: [chrt, taskset, setarch]
+  - names: [chrt, taskset]
     safe: true
     operands: [value, command]
     forms: [{flags: [-p, --pid], operands: [value...]}]
   - names: [numactl, prlimit, cpulimit]
     options: {-N: value, -m: value, -C: value, -p --pid: value, -l --limit: value}
     operands: [command]
+  - names: [setarch]
+    operands: [command]
+    subcommands: [{names: [x86_64, i386, i686, aarch64, linux32, linux64], operands: [command]}]
+  - names: [arch]
+    safe: true
+    single_dash: true
+    operands: [command]
+    output: name
+  - names: [bwrap]
+    options: {--bind: pair, --ro-bind: pair, --dev-bind: pair, --bind-try: pair, --ro-bind-try: pair,
+              --symlink: pair, --setenv: pair, --unsetenv: unset, --chdir: chdir, --dev: value, --proc: value,
+              --tmpfs: value, --dir: value, --uid: value, --gid: value, --hostname: value}
+    operands: [command]
+  - names: [gdb]
+    single_dash: true
+    options: {--args: command, -ex: value, -x: read}
+  - names: [concurrently]
+    options: {-n --names: value, -c --prefix-colors: value, -p --prefix: value, -s --success: value}
+    operands: [script...]
+  - names: [nodemon]
+    options: {-x --exec: script}
   - names: [caffeinate]
     safe: true
     options: {-t: value, -w: value}
@@ -104,6 +126,7 @@ programs:
     options: {-p: value, -d: value, -P: value, -f: read}
     operands: [command]
   - names: [ssh-agent]
+    output: nothing
     options: {-a: value, -t: value, -E: value, -P: value}
     operands: [command]
   - names: [ccache, sccache, xcrun]
@@ -147,6 +170,7 @@ programs:
         options: {-c: chdir, -e: assign, -s: value, -n: value, -t: value, -x: value, -y: value, -F: value,
                   -l: value, -p: value}
         operands: [script]
+      - {names: [send-keys, send], options: {-t: value, -N: value, -c: value}, operands: [script...]}
       - {names: [run-shell, run], options: {-t: value, -d: value}, operands: [script]}
       - {names: [ls, list-sessions, list-windows, list-panes, capture-pane, has-session], safe: true}
   - names: [screen]
@@ -154,24 +178,35 @@ programs:
     operands: [command]
     forms: [{flags: [-X, -r, -x, -l], operands: [value...]}]
 
-  # Environments and secret injectors.
+  # Environments and secret injectors. What they print for `eval` only sets up the shell, and so
+  # counts as nothing.
   - names: [mise, rtx]
     options: {-C --cd: chdir, -E --env: value, -j --jobs: value}
     subcommands:
       - {names: [exec, x], safe: true, options: {-c --command: script}, operands: [value..., command]}
+      - {names: [activate, env, hook-env], output: nothing}
       - {names: [ls, list, current, which, where, version, doctor], safe: true}
   - names: [asdf, pyenv, rbenv, nodenv, goenv, jenv]
     subcommands:
       - {names: [exec], safe: true, operands: [command]}
+      - {names: [init, virtualenv-init], output: nothing}
       - {names: [current, which, version, versions, list], safe: true}
   - names: [nvm]
     subcommands: [{names: [exec], operands: [value, command]}]
   - names: [fnm]
-    subcommands: [{names: [exec], safe: true, options: {--using: value}, operands: [command]}]
+    subcommands:
+      - {names: [exec], safe: true, options: {--using: value}, operands: [command]}
+      - {names: [env], output: nothing}
   - names: [volta]
-    subcommands: [{names: [run], safe: true, options: {--node: value, --npm: value, --yarn: value, --pnpm: value}, operands: [command]}]
+    subcommands: [{names: [run], safe: true, options: {--node: value, --npm: value, --yarn: value,
+                  --pnpm: value}, operands: [command]}]
   - names: [direnv]
-    subcommands: [{names: [exec], operands: [value, command]}]
+    subcommands: [{names: [exec], operands: [value, command]}, {names: [hook, export], output: nothing}]
+  - names: [brew]
+    subcommands: [{names: [shellenv], output: nothing}]
+  - names: [opam, lerna]
+    options: {--switch: value, --scope: value}
+    subcommands: [{names: [exec], operands: [command]}, {names: [env], output: nothing}]
   - names: [devbox, pixi, flox, devenv]
     subcommands: [{names: [run], options: {-e --environment: value, -c --config: value}, operands: [command]}]
   - names: [nix-shell]

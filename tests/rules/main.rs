@@ -17,7 +17,7 @@ fn check_all(world: &World, profile: &str, commands: &[String]) -> Vec<Value> {
     let input = world.write("~/batch.jsonl", commands.iter().map(line).collect::<String>());
     let mut guard = world.guard();
     guard.args(["--check", "--batch", "--profile", profile]).stdin(File::open(input).unwrap());
-    let output = guard.output().unwrap();
+    let output = guard.env("USER", "dev").output().unwrap();
     let answers = common::stdout(&output);
     let answers: Vec<_> = answers.lines().map(|line| serde_json::from_str(line).unwrap()).collect();
     assert_eq!(answers.len(), commands.len(), "{}", common::stderr(&output));
