@@ -11,7 +11,7 @@ mod compare;
 mod generate;
 mod stage;
 
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, HashMap};
 use std::env;
 
 use crate::config::Overrides;
@@ -70,9 +70,12 @@ fn is_missed((_, foresight): &(Call, Foresight)) -> bool {
 }
 
 fn smallest_failure(grammar: &Grammar, failing: Choices) -> String {
+    let mut known = HashMap::new();
     let smallest = choices::shrink(failing.into_made(), |made| {
         let mut choices = Choices::replaying(made);
-        trial(&grammar.script(&mut choices)).iter().any(is_missed).then(|| choices.into_made())
+        let entry = known.entry(grammar.script(&mut choices));
+        let fails = *entry.or_insert_with_key(|script| trial(script).iter().any(is_missed));
+        fails.then(|| choices.into_made())
     });
     grammar.script(&mut Choices::replaying(&smallest))
 }
