@@ -21,6 +21,8 @@ guard-exec [OPTIONS] [BASH OPTIONS] -c SCRIPT [NAME [ARG]...]
        guard-exec [OPTIONS] --check --batch
        guard-exec [OPTIONS] <COMMAND>";
 
+const GLOBAL: &str = "Global options";
+
 const STATUSES: &str = "\
 A bare word is a command; write ./name for a script file.
 
@@ -47,13 +49,13 @@ pub struct Options {
 pub struct SharedOptions {
     /// How much to ask about [env: GUARD_EXEC_PROFILE]
     #[arg(long, global = true, ignore_case = true, hide_possible_values = true)]
-    #[arg(value_name = "standard|strict")]
+    #[arg(value_name = "standard|strict", help_heading = GLOBAL)]
     profile: Option<Profile>,
     /// One more configuration file [env: GUARD_EXEC_CONFIG]
-    #[arg(long, global = true, value_name = "FILE")]
+    #[arg(long, global = true, value_name = "FILE", help_heading = GLOBAL)]
     config: Option<PathBuf>,
     /// The project's folder [env: GUARD_EXEC_WORKSPACE]
-    #[arg(long, global = true, value_name = "DIR")]
+    #[arg(long, global = true, value_name = "DIR", help_heading = GLOBAL)]
     workspace: Option<PathBuf>,
     /// The real shell [env: GUARD_EXEC_SHELL]
     #[arg(long, value_name = "PATH")]
