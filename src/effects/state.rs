@@ -68,6 +68,8 @@ pub struct Options {
     pub nocasematch: bool,
     pub globstar: bool,
     pub lastpipe: bool,
+    pub physical: bool,
+    pub no_braces: bool,
 }
 
 /// What a descriptor is open on.
@@ -128,6 +130,8 @@ impl Options {
             "nocasematch" => &mut self.nocasematch,
             "globstar" => &mut self.globstar,
             "lastpipe" => &mut self.lastpipe,
+            "P" | "physical" => &mut self.physical,
+            "B" | "braceexpand" => return self.no_braces = !on,
             _ => return,
         };
         *option = on;

@@ -116,11 +116,7 @@ impl Walker<'_> {
                 items.push(self.expand_assigned(state, &entry.value));
                 keyed = true;
             } else {
-                items.extend(
-                    self.expand_words(state, std::slice::from_ref(word))
-                        .iter()
-                        .map(Argument::value),
-                );
+                items.extend(self.expand_item(state, word).iter().map(Argument::value));
             }
         }
         self.assign_items(state, &assignment.name, items, assignment.append, keyed);
@@ -175,6 +171,10 @@ impl Walker<'_> {
                 Some(position) => variable.items[position] = value,
                 None if length >= MOST_ITEMS => variable.items[length - 1] = Value::unknown(),
                 None => {
+                    // A skipped index is unset, so an item can no longer stand for every index.
+                    if !variable.unordered && position > Some(length) {
+                        variable.items.push(Value::unknown());
+                    }
                     variable.unordered |= position != Some(length);
                     variable.items.push(value);
                 }

@@ -143,7 +143,10 @@ impl Walker<'_> {
         if is_local && !state.hidden.contains_key(name) {
             state.hidden.insert(name.into(), state.variables.slot(name));
             let exported = state.variables.own(name, self.machine).exported;
-            state.variables.put(name, Variable { exported, ..Variable::default() });
+            // It starts with the value of an assignment before the call, as in `name=a function`.
+            let may_inherit = exported && state.variables.slot(name).is_some();
+            let items = may_inherit.then(Value::unknown).into_iter().collect();
+            state.variables.put(name, Variable { items, exported, ..Variable::default() });
         } else if *builtin == "local" && !is_local && !on.contains('g') {
             // Outside a function it fails.
             return;

@@ -41,7 +41,9 @@ impl Walker<'_> {
             state.pushed_folders.push(Rc::clone(&state.cwd));
         }
         let folder = self.along_cdpath(&state, folder);
-        let is_certain = self.enter(&mut state, &folder, options.contains(&"-P"));
+        let physically =
+            options.contains(&"-P") || state.options.physical && !options.contains(&"-L");
+        let is_certain = self.enter(&mut state, &folder, physically);
         self.assign(&mut state, "OLDPWD", Value::new(&*before.cwd));
         state.variables.restore("PWD", None);
         // That a `cd` to an unknown place fails is not proven.
@@ -89,6 +91,9 @@ impl Walker<'_> {
                 !is_doubtful && self.entry(state, path) == Some(Entry::Folder)
             })
         });
+        // `missing/..` is an error, though it reads as the current folder.
+        let mut passed = folder.match_indices("/..").map(|(end, _)| &folder[..=end]);
+        let is_certain = is_certain && passed.all(|part| self.is_folder(state, part));
         state.cwd =
             if entered.len() > files::LONGEST_PATH { UNKNOWN.into() } else { entered }.into();
         is_certain

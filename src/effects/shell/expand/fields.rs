@@ -26,6 +26,8 @@ pub struct Fields {
     in_gap: bool,
     /// Literal text stands in an expansion's place, as in `${name:-a b}`, and is split too.
     pub in_operand: bool,
+    /// `$@` or the like had no items.
+    pub met_empty_list: bool,
 }
 
 impl Field {
@@ -60,6 +62,7 @@ impl Fields {
             separators: None,
             in_gap: false,
             in_operand: false,
+            met_empty_list: false,
         }
     }
 
@@ -109,6 +112,17 @@ impl Fields {
                     self.end_field();
                 }
             }
+        }
+    }
+
+    /// Double quotes that hold an empty `$@` and no text make no word, not even an empty one.
+    pub fn within_quotes(&mut self, expand: impl FnOnce(&mut Self)) {
+        let (was_present, count) = (self.current.present, self.done.len());
+        let outer = std::mem::take(&mut self.met_empty_list);
+        expand(self);
+        let is_empty = self.done.len() == count && self.current.value.text.is_empty();
+        if std::mem::replace(&mut self.met_empty_list, outer) && is_empty {
+            self.current.present = was_present;
         }
     }
 

@@ -30,6 +30,16 @@ enum Tildes {
 
 impl Walker<'_> {
     pub fn expand_words(&mut self, state: &mut State, words: &[Word]) -> Vec<Argument> {
+        self.expand_all(state, words, Tildes::InAssignment)
+    }
+
+    /// A word in `name=(...)`.
+    pub fn expand_item(&mut self, state: &mut State, word: &Word) -> Vec<Argument> {
+        self.expand_all(state, std::slice::from_ref(word), Tildes::AtStart)
+    }
+
+    /// `tildes` is for a word that looks like an assignment.
+    fn expand_all(&mut self, state: &mut State, words: &[Word], tildes: Tildes) -> Vec<Argument> {
         let mut arguments = Vec::with_capacity(words.len());
         for word in words {
             let is_plain = |text: &&str| !text.contains(['{', '~', '*', '?', '[', '(']);
@@ -37,13 +47,15 @@ impl Walker<'_> {
                 arguments.push(Value::new(plain).at(&word.span));
                 continue;
             }
-            match braces::expand(&word.parts) {
+            let braces = (!state.options.no_braces).then(|| braces::expand(&word.parts));
+            match braces.unwrap_or(braces::Expanded::Same) {
                 braces::Expanded::Same => {
-                    self.expand_into(state, &word.parts, word, &mut arguments)
+                    self.expand_into(state, &word.parts, word, tildes, &mut arguments)
                 }
                 braces::Expanded::Words(all) => {
-                    all.iter()
-                        .for_each(|parts| self.expand_into(state, parts, word, &mut arguments));
+                    all.iter().for_each(|parts| {
+                        self.expand_into(state, parts, word, tildes, &mut arguments)
+                    });
                 }
                 braces::Expanded::TooMany => {
                     let value = self.expand_text(state, &word.parts);
@@ -59,6 +71,7 @@ impl Walker<'_> {
         state: &mut State,
         parts: &[Part],
         word: &Word,
+        tildes: Tildes,
         arguments: &mut Vec<Argument>,
     ) {
         if !self.step() {
@@ -68,7 +81,9 @@ impl Walker<'_> {
             state.variables.value("IFS", self.machine).map_or(" \t\n".into(), |ifs| ifs.text);
         let mut fields = Fields::split_at(separators);
         let assigned = match parts.first() {
-            Some(Part::Bare(text)) if text.contains('~') => text.split_once('='),
+            Some(Part::Bare(text)) if tildes == Tildes::InAssignment && text.contains('~') => {
+                text.split_once('=')
+            }
             _ => None,
         };
         // An argument that looks like an assignment, such as `of=~/x`, gets its tildes too.
@@ -137,7 +152,9 @@ impl Walker<'_> {
                     if inner.is_empty() {
                         fields.push_literal("", true);
                     }
-                    self.parts(state, inner, fields, true, Tildes::Nowhere);
+                    fields.within_quotes(|fields| {
+                        self.parts(state, inner, fields, true, Tildes::Nowhere)
+                    });
                     continue;
                 }
                 Part::Parameter(parameter) => {

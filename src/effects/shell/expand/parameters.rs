@@ -50,6 +50,7 @@ impl Walker<'_> {
             });
             items.values = vec![joined];
         }
+        fields.met_empty_list |= items.values.is_empty() && items.all.is_some();
         if items.values.is_empty() && items.all.is_none() {
             fields.push_expanded(&Value::default(), quoted);
         }
