@@ -22,13 +22,13 @@ pub enum UndoCommand {
         /// The save to restore [default: this workspace's latest]
         id: Option<u64>,
         /// List this workspace's saves, and restore nothing
-        #[arg(long, conflicts_with_all = ["id", "yes"])]
+        #[arg(long, display_order = 0, conflicts_with_all = ["id", "yes"])]
         list: bool,
         /// With --list: those of every workspace
-        #[arg(long, requires = "list")]
+        #[arg(long, display_order = 0, requires = "list")]
         all: bool,
         /// Restore without asking
-        #[arg(long, short)]
+        #[arg(long, short, display_order = 0)]
         yes: bool,
     },
 }
