@@ -19,6 +19,7 @@ const HARMLESS_SETTINGS: [(&str, &str); 4] = [
     ("submodule.recurse", "false"),
 ];
 
+#[derive(Clone)]
 pub struct Git {
     program: PathBuf,
     work_tree: PathBuf,
@@ -31,9 +32,13 @@ impl Git {
     pub fn open(work_tree: &Path, deadline: Instant) -> io::Result<Self> {
         let program = find_real_program("git").ok_or(io::ErrorKind::NotFound)?;
         let settings = HARMLESS_SETTINGS.map(|(key, value)| (key.to_owned(), value)).into();
-        let mut git = Self { program, work_tree: work_tree.to_owned(), settings, deadline };
-        // Comparing a file with the index runs its filters, so each is switched off by name.
-        for key in git.list(["config", "--list", "--name-only", "-z"])? {
+        Ok(Self { program, work_tree: work_tree.to_owned(), settings, deadline })
+    }
+
+    /// Comparing a file with the index runs its filters, so each is switched off by name.
+    fn without_filters(&self) -> io::Result<Self> {
+        let mut git = self.clone();
+        for key in self.list(["config", "--list", "--name-only", "-z"])? {
             if key.starts_with("filter.") {
                 let off = if key.ends_with(".required") { "false" } else { "" };
                 git.settings.push((key, off));
@@ -52,7 +57,8 @@ impl Git {
         self.status(path, |_| true)
     }
 
-    /// What `git ls-files` lists at or below `path`. The options are split at spaces.
+    /// What `git ls-files` lists at or below `path`. The options, split at spaces, must not
+    /// compare content.
     pub fn files(&self, options: &str, path: &Path) -> io::Result<Vec<PathBuf>> {
         let names = self.list_below(&format!("ls-files -z {options}"), path)?;
         Ok(names.iter().map(|name| self.path_of(name)).collect())
@@ -60,7 +66,7 @@ impl Git {
 
     fn status(&self, path: &Path, wanted: impl Fn(&str) -> bool) -> io::Result<Vec<PathBuf>> {
         let status = "status --porcelain -z --no-renames -uno --ignore-submodules=all";
-        let entries = self.list_below(status, path)?;
+        let entries = self.without_filters()?.list_below(status, path)?;
         let entries = entries.iter().filter_map(|entry| entry.split_at_checked(3));
         Ok(entries.filter(|(state, _)| wanted(state)).map(|(_, name)| self.path_of(name)).collect())
     }
@@ -73,7 +79,7 @@ impl Git {
         self.work_tree.join(text::to_path(name)).components().collect()
     }
 
-    /// Runs a subcommand that only reads, and splits its output at NUL bytes.
+    /// Runs a subcommand that only reads, and no file's content. Splits its output at NUL bytes.
     pub fn list(&self, args: impl IntoIterator<Item: AsRef<OsStr>>) -> io::Result<Vec<String>> {
         let mut child = self.command().args(args).spawn()?;
         let mut stdout = child.stdout.take().ok_or(io::ErrorKind::BrokenPipe)?;

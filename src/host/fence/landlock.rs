@@ -22,16 +22,8 @@ use crate::text;
 /// Earlier versions let any file be truncated.
 const OLDEST_ABI: ABI = ABI::V3;
 
-const DEVICES: [&str; 8] = [
-    "/dev/null",
-    "/dev/zero",
-    "/dev/full",
-    "/dev/random",
-    "/dev/urandom",
-    "/dev/tty",
-    "/dev/ptmx",
-    "/dev/pts",
-];
+const DEVICES: [&str; 6] =
+    ["/dev/null", "/dev/zero", "/dev/full", "/dev/tty", "/dev/ptmx", "/dev/pts"];
 
 impl Fence {
     /// The paths hold no links. Those that do not exist are left out.

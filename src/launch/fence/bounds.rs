@@ -6,6 +6,7 @@ use std::path::{Path, PathBuf};
 use anyhow::{Context, Result};
 
 use super::approved::{self, Opening};
+use super::resolver::Resolver;
 use crate::effects::{Effect, EffectKind};
 use crate::host::places::SYSTEM_CONFIG_FOLDER;
 use crate::host::state;
@@ -47,9 +48,10 @@ impl Bounds {
                 format!("cannot make {}", text::printable_path(&judge.places.state))
             })?;
         }
-        let protected = protected(judge);
+        let mut resolver = Resolver::default();
+        let protected = protected(judge, &mut resolver);
         let is_open = |path: &Path| !protected.iter().any(|ours| path.starts_with(ours));
-        let mut writable = writable(judge, decision);
+        let mut writable = writable(judge, decision, &mut resolver);
         writable.retain(|path| is_open(path));
         let mut approved = decision.map(approved::openings).unwrap_or_default();
         approved.retain(|it| {
@@ -64,7 +66,7 @@ impl Bounds {
     }
 }
 
-fn writable(judge: &Judge, decision: Option<&Decision>) -> Vec<PathBuf> {
+fn writable(judge: &Judge, decision: Option<&Decision>, resolver: &mut Resolver) -> Vec<PathBuf> {
     let mut named = judge.writable_folders();
     named.extend(shared_git_folder(&judge.workspace));
     named.extend(CACHE_LOCKS.map(|lock| judge.places.home.join(lock)));
@@ -74,11 +76,12 @@ fn writable(judge: &Judge, decision: Option<&Decision>) -> Vec<PathBuf> {
     };
     let mut writable = Vec::new();
     for path in &named {
-        let exists = path.exists() || is_needed(path) && fs::create_dir_all(path).is_ok();
+        let found = resolver.resolve(path);
+        let exists = found.exists || is_needed(path) && fs::create_dir_all(path).is_ok();
         // A path inside another is covered by it, unless a fenced command has made it a link.
         let is_inside = |other: &PathBuf| other != path && path.starts_with(other);
         if exists && !named.iter().any(is_inside) {
-            writable.extend(path.canonicalize());
+            writable.push(found.path);
         }
     }
     writable
@@ -113,7 +116,7 @@ fn shared_git_folder(workspace: &Workspace) -> Option<PathBuf> {
     (is_linked || work_trees.any(|named| leads_to(&common, named, root))).then_some(common)
 }
 
-fn protected(judge: &Judge) -> Vec<PathBuf> {
+fn protected(judge: &Judge, resolver: &mut Resolver) -> Vec<PathBuf> {
     let places = &judge.places;
     let mut named = vec![places.state.clone(), places.config.clone(), places.data.clone()];
     named.push(SYSTEM_CONFIG_FOLDER.into());
@@ -126,24 +129,7 @@ fn protected(judge: &Judge) -> Vec<PathBuf> {
         judge.config.files.iter().chain(&log).filter_map(|file| std::path::absolute(file).ok());
     named.extend(files.filter(|file| !is_the_projects(file) && file.is_file()));
 
-    let mut protected = Vec::new();
-    for path in named {
-        let real = resolved(&path);
-        if real != path {
-            let links = path.ancestors().filter(|step| step.is_symlink());
-            protected.extend(
-                links.filter_map(|link| Some(resolved(link.parent()?).join(link.file_name()?))),
-            );
-        }
-        protected.push(real);
-    }
+    let mut protected: Vec<_> = named.iter().map(|path| resolver.resolve(path).path).collect();
+    protected.extend_from_slice(&resolver.links);
     protected
-}
-
-/// With the links resolved in as much of it as exists.
-fn resolved(path: &Path) -> PathBuf {
-    path.canonicalize().unwrap_or_else(|_| match (path.parent(), path.file_name()) {
-        (Some(folder), Some(name)) => resolved(folder).join(name),
-        _ => path.to_owned(),
-    })
 }

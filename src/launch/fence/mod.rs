@@ -3,6 +3,7 @@
 mod approved;
 mod bounds;
 mod mounts;
+mod resolver;
 mod rights;
 
 use std::process::Command;
