@@ -31,7 +31,7 @@ pub fn run(arguments: &[OsString], options: &CheckOptions, overrides: &Overrides
             let line = ShellLine::parse(&[&["bash".into()], arguments].concat())?;
             let Source::Command(script) = &line.source else {
                 let option = text::printable(&text::from_os(first));
-                bail!("--check takes {option} only as bash's option, with -c; see --help");
+                bail!("{option} is not an option of --check, and there is no -c; see --help");
             };
             line.action(script.clone())
         }
