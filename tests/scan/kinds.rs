@@ -134,7 +134,7 @@ RUN --mount=type=cache,target=/var/cache/apt apt-get update \
     && apt-get install -y gcc \
     && rm -rf /var/lib/apt/lists/* /tmp/*
 RUN useradd app && mkdir -p "$APP" && chown -R app "$APP" && echo x > /etc/app.conf
-RUN npm install -g pnpm
+RUN npm install -g pnpm && rm -rf ~/.local ~/.config
 COPY <<END /usr/local/bin/tidy
 RUN rm -rf /
 END

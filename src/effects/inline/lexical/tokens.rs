@@ -167,6 +167,16 @@ impl<'a> Lexer<'a> {
         Some(())
     }
 
+    /// From a line such as `=head1` or `=begin` to its end, and all that follows `__END__`.
+    fn skip_documentation(&mut self) {
+        if self.rest.strip_prefix('=').is_some_and(|rest| rest.starts_with(char::is_alphabetic)) {
+            let end = if self.language == Perl { "\n=cut" } else { "\n=end" };
+            self.rest = self.rest.split_once(end).map_or("", |(_, after)| after);
+        } else if self.rest.starts_with("__END__") || self.rest.starts_with("__DATA__") {
+            self.rest = "";
+        }
+    }
+
     fn end_line(&mut self) {
         for (token, end) in std::mem::take(&mut self.heredocs) {
             let lines = self.rest.split_inclusive('\n');
@@ -174,6 +184,9 @@ impl<'a> Lexer<'a> {
             let (body, after) = self.rest.split_at(body.map(str::len).sum());
             self.tokens[token] = Token::Template(body);
             self.rest = leading_name(after.trim_start()).1;
+        }
+        if matches!(self.language, Perl | Ruby) {
+            self.skip_documentation();
         }
         let goes_on = matches!(self.tokens.last(), Some(Token::Sign("," | "(" | "[" | "+")));
         if matches!(self.language, Ruby | Awk) && !goes_on {
