@@ -162,7 +162,7 @@ fn parse(output: &str) -> Option<Answer> {
         true => serde_json::from_str(output).ok()?,
         false => JsonAnswer { answer: output.into(), scope: None, amount: None, reason: None },
     };
-    match answer.to_ascii_lowercase().as_str() {
+    match answer.trim().to_ascii_lowercase().as_str() {
         "allow" => Some(Answer::Allow(scope.unwrap_or_default())),
         "deny" => Some(Answer::Deny(reason)),
         "top-up" if amount.is_none_or(|amount| amount > 0.0) => Some(Answer::TopUp(amount)),
