@@ -58,6 +58,7 @@ pub fn run_shell(judge: &Judge, shell: Exec, file_reach: Reach) -> Result<i32> {
             Ok(ScriptFile::Stream(file)) => {
                 ensure!(!line.interactive && !file.is_terminal(), INTERACTIVE);
                 let shell = Exec { argv: line.argv_for_stdin(), ..shell };
+                let line = ShellLine::parse(&shell.argv)?;
                 return stream::run(judge, shell, &line, Some(file), file_reach);
             }
             Err(failure) => return Ok(failure.report(&shell.argv[0], name)),

@@ -51,7 +51,8 @@ impl ShellLine {
             Source::File(_) => operands.to_vec(),
             Source::Stdin | Source::Nothing => [name, operands].concat(),
         };
-        Action::Script(ShellScript { text, arguments, options: self.options().to_vec() })
+        let is_file = matches!(self.source, Source::File(_));
+        Action::Script(ShellScript { text, arguments, options: self.options().to_vec(), is_file })
     }
 
     pub fn quoted(&self) -> String {
@@ -62,7 +63,7 @@ impl ShellLine {
         Action::Argv([&["bash".to_owned()], &self.words[1..]].concat())
     }
 
-    /// The argv that takes the script file's text on standard input, with `$0` and `$1` as they were.
+    /// The argv that takes the file's text on standard input, with `$0` and `$1` as they were.
     pub fn argv_for_stdin(&self) -> Vec<OsString> {
         let (file, arguments) = self.words[self.first_operand..].split_at(1);
         let options = self.options().iter().filter(|word| !matches!(word.as_str(), "-" | "--"));

@@ -30,6 +30,8 @@ pub struct ShellScript {
     pub arguments: Vec<String>,
     /// The shell's own options, such as `-e` or `-O extglob`.
     pub options: Vec<String>,
+    /// The text is that of the file which `$0` names.
+    pub is_file: bool,
 }
 
 /// An agent's file, web or MCP tool call.

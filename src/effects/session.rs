@@ -56,6 +56,9 @@ impl Session {
                 .then(Value::unknown);
             let given = script.arguments.iter().map(Value::new);
             state.positional = Rc::new(name.into_iter().chain(given).chain(unknown).collect());
+            if let Some(file) = script.arguments.first().filter(|_| script.is_file) {
+                walker.assign(&mut state, "BASH_SOURCE", Value::new(file));
+            }
             self.worlds = walker.start_shell(state, &options::parse(&script.options));
         }
         let before = self.worlds.clone();

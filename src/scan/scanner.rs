@@ -210,6 +210,7 @@ fn request(snippet: &Snippet, input: &Input, folder: &Path) -> Request {
         text: snippet.text.clone(),
         arguments: Vec::from_iter((input.kind == Kind::Script).then(|| text::from_os(&input.path))),
         options: snippet.options.iter().map(|option| (*option).to_owned()).collect(),
+        is_file: input.kind == Kind::Script,
     };
     let cwd = folder.join(text::to_path(&snippet.folder)).components().collect();
     Request { action: Action::Script(script), cwd, reach: Reach::Direct, setting: snippet.setting }

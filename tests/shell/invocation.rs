@@ -93,6 +93,16 @@ fn a_script_file_runs_under_its_own_name() {
 }
 
 #[test]
+fn a_script_file_knows_where_it_lies() {
+    let world = World::new();
+    for (folder, status) in [("docs", 0), ("~/notes", 126)] {
+        let script = "cd \"$(dirname \"${BASH_SOURCE[0]}\")\"\necho new > todo.txt\n";
+        let file = world.write(&format!("{folder}/write.sh"), script);
+        assert_eq!(world.recording().arg(file).output().unwrap().status.code(), Some(status));
+    }
+}
+
+#[test]
 fn a_script_file_is_looked_for_on_path() {
     let world = World::new();
     world.write("~/bin/harmless.sh", "echo found\n");
