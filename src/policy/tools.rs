@@ -38,7 +38,7 @@ pub fn apply(config: &Config, call: &Facts, decision: &mut Decision) {
         let reason = rule.reason.clone().unwrap_or_else(|| describe(rule, call));
         found(id_of(rule), rule.verdict.unwrap_or(usual), reason, &decision.text);
     }
-    if call.names[0] == "PowerShell" {
+    if call.names[0].eq_ignore_ascii_case("PowerShell") {
         let reason = "runs PowerShell, which is not analysed".into();
         found("unknown.code", RuleVerdict::Ask, reason, &decision.text);
     }

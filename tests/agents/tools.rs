@@ -62,6 +62,7 @@ fn file_tools_meet_the_policy_for_paths_and_secrets() {
             ("Write", json!({"path": "~/.claude/plans/a.md", "content": ""}), "allow"),
             ("Write", json!({"path": "~/.claude/projects/p/memory/a.md", "content": ""}), "allow"),
             ("Write", json!({"path": "~/.claude/plans/../settings.json", "content": ""}), "ask"),
+            ("terminal", json!({"command": "rm -r ~/notes"}), outside),
             ("Monitor", json!({"command": "rm -r ~/notes"}), outside),
             ("PowerShell", json!({"command": "Get-Date"}), "ask unknown.code"),
             ("TodoWrite", json!({"todos": ["rm -rf /"]}), "allow"),

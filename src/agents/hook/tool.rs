@@ -60,6 +60,12 @@ impl Tool {
             let in_call = || format!("in the call of {}", text::printable(&own_name));
             let work = work(kind, &arguments).with_context(in_call)?;
             (if kind == "Patch" { "Edit" } else { kind }.to_owned(), Some(work))
+        } else if protocol == Protocol::Generic
+            && !own_name.eq_ignore_ascii_case("PowerShell")
+            && let Ok(work) = command(&arguments)
+        {
+            // A harness that has its own name for the shell must not go unguarded.
+            ("Bash".to_owned(), Some(work))
         } else {
             (own_name.clone(), None)
         };
