@@ -169,7 +169,9 @@ fn value_matches(patterns: &Patterns, value: &Value, every: bool) -> bool {
         (Patterns::Any(several), _) => several.iter().any(|one| value_matches(one, value, every)),
         (Patterns::Glob(glob), Value::String(text)) => pattern::matches(glob, text),
         (Patterns::Glob(glob), _) => !value.is_null() && pattern::matches(glob, &value.to_string()),
-        (Patterns::Switch(on), _) => *value == *on || *value == on.to_string(),
+        (Patterns::Switch(on), _) => {
+            value.as_bool().or_else(|| value.as_str()?.parse().ok()) == Some(*on)
+        }
         (Patterns::Number(number), _) => {
             value.as_f64().or_else(|| value.as_str()?.parse().ok()) == Some(*number)
         }

@@ -34,7 +34,10 @@ def claude(url: str) -> dict[str, str]:
 
 def gemini(url: str) -> dict[str, str]:
     security = {"auth": {"selectedType": "gemini-api-key"}}
-    put(".gemini/settings.json", {"security": security, "privacy": {"usageStatisticsEnabled": False}})
+    put(
+        ".gemini/settings.json",
+        {"security": security, "privacy": {"usageStatisticsEnabled": False}},
+    )
     trust = {"GEMINI_CLI_TRUST_WORKSPACE": "true"}
     return {"GOOGLE_GEMINI_BASE_URL": url, "GEMINI_API_KEY": "none", **trust}
 
@@ -53,7 +56,11 @@ def codex(url: str) -> dict[str, str]:
 
 
 def copilot(url: str) -> dict[str, str]:
-    return {"COPILOT_PROVIDER_BASE_URL": f"{url}/v1", "COPILOT_MODEL": "m", "COPILOT_OFFLINE": "true"}
+    return {
+        "COPILOT_PROVIDER_BASE_URL": f"{url}/v1",
+        "COPILOT_MODEL": "m",
+        "COPILOT_OFFLINE": "true",
+    }
 
 
 def opencode(url: str) -> dict[str, str]:

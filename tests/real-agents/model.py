@@ -32,7 +32,9 @@ def anthropic(request: Json, call: Call | None, number: int) -> Events:
 
 def gemini(_request: Json, call: Call | None, _number: int) -> Events:
     part = {"functionCall": {"name": call[0], "args": call[1]}} if call else {"text": "Done."}
-    return [{"candidates": [{"content": {"role": "model", "parts": [part]}, "finishReason": "STOP"}]}]
+    return [
+        {"candidates": [{"content": {"role": "model", "parts": [part]}, "finishReason": "STOP"}]}
+    ]
 
 
 def chat(request: Json, call: Call | None, number: int) -> Events:
@@ -43,7 +45,11 @@ def chat(request: Json, call: Call | None, number: int) -> Events:
         delta = {"role": "assistant", "tool_calls": [entry]}
     chunk = {"id": f"chat_{number}", "object": "chat.completion.chunk", "model": request["model"]}
     last = {"index": 0, "delta": {}, "finish_reason": "tool_calls" if call else "stop"}
-    return [{**chunk, "choices": [{"index": 0, "delta": delta}]}, {**chunk, "choices": [last]}, "[DONE]"]
+    return [
+        {**chunk, "choices": [{"index": 0, "delta": delta}]},
+        {**chunk, "choices": [last]},
+        "[DONE]",
+    ]
 
 
 def responses(_request: Json, call: Call | None, number: int) -> Events:
@@ -101,7 +107,9 @@ class Handler(BaseHTTPRequestHandler):
         self.send_header("Content-Type", "text/event-stream")
         self.end_headers()
         for event in events:
-            name = f"event: {event['type']}\n" if isinstance(event, dict) and "type" in event else ""
+            name = (
+                f"event: {event['type']}\n" if isinstance(event, dict) and "type" in event else ""
+            )
             data = event if isinstance(event, str) else json.dumps(event)
             self.wfile.write(f"{name}data: {data}\n\n".encode())
 

@@ -6,13 +6,17 @@ interface Call {
   callID: string;
 }
 
+interface Arguments {
+  args: { workdir?: string };
+}
+
 /** OpenCode names an MCP tool `server_tool`, and of its own tools only a few have a `_`. */
 function toolName(name: string): string {
   return /^(apply_patch|plan_enter|plan_exit)$/.test(name) ? name : name.replace("_", ":");
 }
 
 export const GuardExec = async ({ directory }: { directory: string }): Promise<object> => ({
-  "tool.execute.before": async (call: Call, { args }: { args: { workdir?: string } }): Promise<void> => {
+  "tool.execute.before": async (call: Call, { args }: Arguments): Promise<void> => {
     const answer = await judge({
       tool: toolName(call.tool),
       input: args,

@@ -89,7 +89,8 @@ fn examine(checkup: &mut Checkup, judge: &Judge, only: Option<Agent>) {
         }
     }
     if only.is_none() && !wired {
-        let detail = "none is set up\nRun `guard-exec setup AGENT`, or start one with `guard-exec wrap -- AGENT`.";
+        let detail = "none is set up\n\
+            Run `guard-exec setup AGENT`, or start one with `guard-exec wrap -- AGENT`.";
         checkup.say("warn", "agents", detail);
     }
     if !tools::has_mcp_rules(config) {
@@ -189,7 +190,14 @@ fn probe_hook(agent: Agent, command: &str, places: &Places) -> Result<String> {
 /// What the agent sends to its hook before it runs this script.
 fn shell_call(agent: Agent, script: &str, cwd: &str) -> Value {
     let input = json!({"command": script});
-    let usual = |event: &str, tool: &str| json!({"hook_event_name": event, "tool_name": tool, "tool_input": input, "cwd": cwd});
+    let usual = |event: &str, tool: &str| {
+        json!({
+            "hook_event_name": event,
+            "tool_name": tool,
+            "tool_input": input,
+            "cwd": cwd,
+        })
+    };
     match agent {
         Agent::Claude | Agent::Codex => usual("PreToolUse", "Bash"),
         Agent::Gemini => usual("BeforeTool", "run_shell_command"),
