@@ -155,7 +155,7 @@ programs:
     forms: [{flags: [-l], operands: [value, read...], output: paths}]
   - names: [jq, gojq, jaq]
     safe: true
-    options: {--arg: pair, --argjson: pair, --slurpfile: pair, --rawfile: pair, -f --from-file: read,
+    options: {--arg: pair, --argjson: pair, --slurpfile: named-file, --rawfile: named-file, -f --from-file: read,
               --indent: value, -L: value, --args --jsonargs: switch}
     operands: [value, print...]
     forms:

@@ -25,6 +25,8 @@ pub struct Invocation {
     /// A `programs` entry describes it.
     pub is_described: bool,
     pub has_subcommands: bool,
+    /// The file that runs, if it is named by a path. For a link or a fresh copy, the original.
+    pub file: Option<PathBuf>,
 }
 
 #[derive(Clone, Debug)]

@@ -8,11 +8,25 @@ use crate::rules::{Rule, RuleVerdict, builtin};
 use crate::syntax::pattern;
 use crate::text;
 
+/// Banned commands whose names are common words.
+const NAMESAKES: &str = "at batch init links mount pkg reboot route service shutdown snap wipe";
+
 impl<'a> Review<'a> {
     pub(super) fn run(&mut self, invocation: &Invocation) {
         let (config, before) = (self.policy.config, self.found.len());
         let subject = || text::shell_quoted(&invocation.argv);
+        let is_own_file = invocation
+            .file
+            .as_ref()
+            .is_some_and(|file| self.policy.workspace.root_of(file).is_some());
         for rule in builtin::rules_for(&invocation.name) {
+            // The project's `./init` or `bin/route` shares only its name with a banned command.
+            if is_own_file
+                && rule.id.starts_with("banned.")
+                && NAMESAKES.split(' ').any(|name| name == invocation.name)
+            {
+                continue;
+            }
             // Under `strict` a banned command is banned in every use.
             let is_banned =
                 self.is_strict() && rule.args.is_empty() && rule.strict == Some(RuleVerdict::Deny);

@@ -6,6 +6,7 @@ use crate::rules::{Matcher, Rule, builtin};
 use crate::syntax::pattern;
 
 /// Each of these may or may not be an option's value, so both readings are tried, for this many.
+/// An exemption gets no such benefit of the doubt.
 const MOST_DOUBTFUL: usize = 8;
 
 pub fn applies(rule: &Rule, invocation: &Invocation, strict: bool) -> bool {
@@ -13,11 +14,12 @@ pub fn applies(rule: &Rule, invocation: &Invocation, strict: bool) -> bool {
         return false;
     }
     let holds_for = |statement: Option<&str>| {
-        let holds = |matcher: &Matcher| holds(matcher, invocation, statement);
+        let exempts = |matcher: &Matcher| holds(matcher, invocation, statement, 0);
+        let holds = |matcher: &Matcher| holds(matcher, invocation, statement, MOST_DOUBTFUL);
         rule.statement.as_ref().is_none_or(|expression| is_statement(expression, statement))
             && (rule.any.is_empty() || rule.any.iter().any(holds))
-            && !rule.unless.iter().any(holds)
-            && (strict || !rule.harmless.iter().any(holds))
+            && !rule.unless.iter().any(exempts)
+            && (strict || !rule.harmless.iter().any(exempts))
     };
     (rule.flags.is_empty() || has_flag(&rule.flags, &invocation.options))
         && has_operands(&rule.args, &invocation.operands, &|rest| {
@@ -38,7 +40,12 @@ pub fn is_named(words: &str, invocation: &Invocation) -> bool {
         && has_operands(&args, &invocation.operands, &|_| true)
 }
 
-fn holds(matcher: &Matcher, invocation: &Invocation, statement: Option<&str>) -> bool {
+fn holds(
+    matcher: &Matcher,
+    invocation: &Invocation,
+    statement: Option<&str>,
+    doubts: usize,
+) -> bool {
     let fits = |rest: &[Operand]| {
         (matcher.operands.is_empty() || any_is(&matcher.operands, rest))
             && matcher.max_operands.is_none_or(|most| rest.len() <= most)
@@ -46,7 +53,7 @@ fn holds(matcher: &Matcher, invocation: &Invocation, statement: Option<&str>) ->
     is_program(&matcher.command, &invocation.name)
         && (matcher.flags.is_empty() || has_flag(&matcher.flags, &invocation.options))
         && !has_flag(&matcher.without_flags, &invocation.options)
-        && has_operands(&matcher.args, &invocation.operands, &fits)
+        && starts_with(&matcher.args, &invocation.operands, &fits, doubts)
         && matcher.statement.as_ref().is_none_or(|expression| is_statement(expression, statement))
 }
 

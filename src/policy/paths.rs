@@ -5,7 +5,8 @@ use std::collections::BTreeSet;
 use std::path::{Path, PathBuf};
 
 use super::review::Review;
-use crate::effects::{Deleting, EffectKind, Extent, Reading, Setting, Target, Writing};
+use crate::effects::{Deleting, EffectKind, Extent, Invocation, Reading, Setting, Target, Writing};
+use crate::rules::Rule;
 use crate::syntax::pattern;
 use crate::text;
 
@@ -197,6 +198,19 @@ impl Review<'_> {
         self.change_own_files(target, verb, takes_all && is_whole(target))
     }
 
+    /// The program that has the current effect, and the text of its command.
+    fn own_run(&self) -> Option<(&Invocation, &str)> {
+        let (before, after) = self.analysis.effects.split_at(self.effect?);
+        // A redirect comes before its program.
+        let near = after.iter().take(64).chain(before.iter().rev()).chain(after);
+        near.filter(|effect| effect.origin.command == after[0].origin.command).find_map(|effect| {
+            match &effect.kind {
+                EffectKind::Run(run) => Some((&**run, &*effect.origin.excerpt)),
+                _ => None,
+            }
+        })
+    }
+
     fn is_granted(&self, target: &Target) -> bool {
         self.policy.config.paths.write.iter().any(|glob| self.covers(&glob.value, &target.path))
     }
@@ -231,13 +245,10 @@ impl Review<'_> {
     }
 
     /// Whether the rule's other conditions hold for the command that has the current effect.
-    fn command_matches(&self, rule: &crate::rules::Rule) -> bool {
-        let command = self.origin().command;
-        let mut own =
-            self.analysis.effects.iter().filter(|effect| effect.origin.command == command);
+    fn command_matches(&self, rule: &Rule) -> bool {
         self.matches_tool_call(rule)
             || rule.command.is_empty() && rule.pattern.is_none()
-            || own.any(|effect| matches!(&effect.kind, EffectKind::Run(run) if self.matches_command(rule, run, &effect.origin.excerpt)))
+            || self.own_run().is_some_and(|(run, excerpt)| self.matches_command(rule, run, excerpt))
     }
 
     /// It does not exist, and the same command goes on to make it.

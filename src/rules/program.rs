@@ -77,6 +77,8 @@ pub enum Role {
     Value,
     /// Two values that do not matter, as with `jq --arg`.
     Pair,
+    /// A name, then a file whose content reaches the output, as with `jq --rawfile`.
+    NamedFile,
     /// A path whose name or size is looked at, but not its content.
     List,
     /// A file that is used but not revealed, such as a checksum's input or a key for `ssh -i`.
@@ -150,7 +152,7 @@ impl Role {
         match self {
             Self::Switch | Self::Recursive | Self::DryRun | Self::Mirror => 0,
             Self::ClearEnvironment | Self::Optional => 0,
-            Self::Pair => 2,
+            Self::Pair | Self::NamedFile => 2,
             _ => 1,
         }
     }

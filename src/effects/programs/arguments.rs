@@ -2,7 +2,7 @@
 
 use crate::effects::value::Argument;
 use crate::effects::{GivenOption, Operand};
-use crate::rules::{Form, Program, Role};
+use crate::rules::{Form, Handler, Program, Role};
 
 /// In place of an operand's position, once no later one can take all the rest.
 const SETTLED: usize = usize::MAX;
@@ -152,6 +152,15 @@ impl<'p> Use<'p> {
         &self.operands[self.chosen..]
     }
 
+    /// `python -m` is as safe as its module, and a described program only tells its `--version`.
+    pub fn is_known_safe(&self) -> bool {
+        let only_informs =
+            matches!(&self.options[..], [only] if only.is("--version") || only.is("--help"));
+        self.inherited(|level| level.safe) == Some(true)
+            || self.levels[0].handler == Some(Handler::Python) && self.has_role(Role::Command)
+            || only_informs && self.operands.is_empty() && !self.levels[0].names.is_empty()
+    }
+
     pub fn is_recursive(&self) -> bool {
         self.has_role(Role::Recursive) || self.has_trait(|level| level.recursive)
     }
@@ -272,6 +281,13 @@ impl<'p> Use<'p> {
     ) {
         let needed = role.map_or(0, Role::arity).saturating_sub(usize::from(attached.is_some()));
         let taken = rest.split_off(..needed.min(rest.len())).unwrap_or_default();
+        if let (Some(Role::NamedFile), Some(file)) = (role, taken.last()) {
+            return self.options.push(Given {
+                spellings,
+                role: Some(Role::Print),
+                value: Some(file.clone()),
+            });
+        }
         self.options.push(Given {
             spellings,
             role,

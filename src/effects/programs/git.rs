@@ -43,6 +43,14 @@ const PROGRAM_VARIABLES: [&str; 7] = [
 impl Walker<'_> {
     /// `git checkout PATH` means `git checkout -- PATH`.
     pub(super) fn prepare_git(&mut self, state: &State, used: &mut Use) {
+        // With no path after it, `--` only says that the name before it is a branch.
+        if subcommand(used) == "checkout"
+            && used.own_operands().len() == 1
+            && used.before_dashes == Some(used.operands.len())
+        {
+            used.options.retain(|given| !given.is("--"));
+            return;
+        }
         if subcommand(used) != "checkout" || used.has("--") || used.has("-b") || used.has("-B") {
             return;
         }

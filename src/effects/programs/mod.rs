@@ -67,12 +67,16 @@ impl Walker<'_> {
         if !path.contains('/') || self.is_described(name) {
             return name.to_owned();
         }
-        let resolved = self.resolve(state, path, true);
-        let original =
-            resolved.and_then(|resolved| self.content(state, &resolved).taint.starts_with_file);
+        let original = self.original(state, path);
         let original =
             original.as_deref().map(last_name).filter(|original| self.is_described(original));
         original.unwrap_or(name).to_owned()
+    }
+
+    /// The file on disk that a path leads to, or is a copy of.
+    fn original(&mut self, state: &State, path: &str) -> Option<Rc<str>> {
+        let resolved = self.resolve(state, path, true)?;
+        self.content(state, &resolved).taint.starts_with_file
     }
 
     fn start(&mut self, state: &mut State, used: &mut Use, argv: &[Argument]) {
@@ -81,6 +85,9 @@ impl Walker<'_> {
             matches!(handler, Some(Handler::Shell | Handler::Find | Handler::Guard));
         let asks_for_help = !parses_itself && used.asks_for_help();
         let cwd = Rc::clone(&state.cwd);
+        let file =
+            argv[0].text.contains('/').then(|| self.original(state, &argv[0].text)).flatten();
+        let file = file.map(|file| text::to_path(&file));
         if handler == Some(Handler::Tar) {
             file_tools::anchor_archive(state, used);
         }
@@ -98,7 +105,7 @@ impl Walker<'_> {
             &cwd,
             used,
             argv,
-            Invocation { statements, dry_run, ..Invocation::default() },
+            Invocation { statements, dry_run, file, ..Invocation::default() },
         );
         if dry_run {
             return self.print(state, &Value::unknown());
@@ -170,7 +177,7 @@ impl Walker<'_> {
             name: used.name.to_owned(),
             argv: Argument::texts(argv),
             cwd: text::is_known(cwd).then(|| text::to_path(cwd)),
-            unfamiliar: !known.builtin && used.inherited(|level| level.safe) != Some(true),
+            unfamiliar: !known.builtin && !used.is_known_safe(),
             is_described: known.builtin || !used.levels[0].names.is_empty(),
             has_subcommands: !used.levels[0].subcommands.is_empty(),
             options,

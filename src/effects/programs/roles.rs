@@ -7,7 +7,7 @@ use crate::effects::value::{Argument, Taint, Value};
 use crate::effects::variables::{Variable, Variables};
 use crate::effects::walker::Walker;
 use crate::effects::{CodeSource, Deleting, EffectKind, Reading, Writing, network};
-use crate::rules::{Handler, Output, Role};
+use crate::rules::{Handler, Language, Output, Role};
 use crate::syntax::is_name;
 use crate::text::{self, EVERY, NAME, SOME, UNKNOWN};
 
@@ -72,6 +72,13 @@ impl Walker<'_> {
             let reading = match role {
                 Role::List => Reading::List,
                 Role::Read | Role::Edit => Reading::Use,
+                // To awk, `name=value` is an assignment.
+                Role::Print
+                    if used.level().language == Some(Language::Awk)
+                        && argument.text.split_once('=').is_some_and(|(name, _)| is_name(name)) =>
+                {
+                    continue;
+                }
                 Role::Print => Reading::Print,
                 Role::Copy if !has_destination && !used.level().remote_paths => Reading::Copy,
                 _ => {
@@ -112,7 +119,9 @@ impl Walker<'_> {
                     is_named = true;
                     self.fetch(state, argument);
                 }
-                Role::Send | Role::SendData => self.upload(state, *role, argument),
+                Role::Send | Role::SendData => {
+                    self.upload(state, *role, argument, used.is_recursive())
+                }
                 _ => {}
             }
         }
@@ -140,7 +149,7 @@ impl Walker<'_> {
         }
     }
 
-    fn upload(&mut self, state: &State, role: Role, argument: &Argument) {
+    fn upload(&mut self, state: &State, role: Role, argument: &Argument, recursive: bool) {
         let text = &argument.text;
         let named = || {
             let (name, file) = text.split_once('@').or_else(|| text.split_once("=<"))?;
@@ -153,7 +162,7 @@ impl Walker<'_> {
                 self.send(&input.taint, argument);
             }
             Some(file) => {
-                let content = self.read(state, &argument.with(file), Reading::Send, false);
+                let content = self.read(state, &argument.with(file), Reading::Send, recursive);
                 if file.starts_with("/dev/") {
                     self.send(&content.taint, argument);
                 }
@@ -335,6 +344,11 @@ impl Walker<'_> {
                 Role::Append => Writing::Append,
                 Role::Edit => Writing::Edit,
                 Role::Create => Writing::Create,
+                // A tool such as `git init` fills the folder, even if it was there.
+                Role::MakeFolder if used.levels.len() > 1 && self.is_folder(state, &path.text) => {
+                    self.write_into(state, path, &output.taint);
+                    continue;
+                }
                 Role::MakeFolder => Writing::MakeFolder,
                 Role::Permissions => Writing::Permissions,
                 Role::WriteInto => {
