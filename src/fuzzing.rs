@@ -9,14 +9,14 @@ use crate::agents::hook::{self, Answer, Protocol};
 use crate::config::Overrides;
 use crate::effects::{Action, Request, ShellScript};
 use crate::judge::Judge;
-use crate::limits::Limit;
+use crate::limits::Deadline;
 use crate::policy::Report;
 use crate::{syntax, text};
 
 pub fn syntax(input: &[u8]) {
     let script = text::decode(input);
     assert_eq!(text::encode(&script), input);
-    if let Some(fault) = syntax::parse(&script, Limit::deadline()).fault {
+    if let Some(fault) = syntax::parse(&script, Deadline::start()).fault {
         assert!(script.is_char_boundary(fault.at));
     }
     // How much of a stream has arrived must not change where its first command ends.

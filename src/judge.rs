@@ -10,7 +10,7 @@ use crate::effects::{Request, Session};
 use crate::host::machine::ThisMachine;
 use crate::host::places::Places;
 use crate::host::workspace::Workspace;
-use crate::limits::Limit;
+use crate::limits::Deadline;
 use crate::policy::{self, Decision, Policy};
 use crate::rules::{Program, builtin};
 
@@ -37,7 +37,7 @@ impl Judge {
     /// As `judge`, for the next text that one shell gets.
     pub fn judge_next(&self, session: &mut Session, request: &Request) -> Decision {
         let Self { places, workspace, config } = self;
-        let deadline = Limit::deadline();
+        let deadline = Deadline::start();
         let analysis = session.analyse(request, &ThisMachine, &|name| self.program(name), deadline);
         Policy { config, places, workspace, machine: &ThisMachine }
             .decide(request, analysis, deadline)

@@ -2,6 +2,7 @@
 
 use std::time::{Duration, Instant};
 
+use crate::host::clock;
 use crate::text;
 
 pub const SCRIPT_BYTES: usize = 4 << 20;
@@ -9,11 +10,34 @@ pub const NESTING: usize = 64;
 pub const FOLLOWED_FILES: usize = 16;
 pub const EFFECTS: usize = 500_000;
 pub const FINDINGS: usize = 10_000;
-const TIME: Duration = Duration::from_secs(2);
+pub const WORDS: usize = 1_000_000;
+/// Unoptimised code is about 15 times slower, and must reach the same verdicts.
+const WORK: Duration = Duration::from_secs(if cfg!(debug_assertions) { 30 } else { 2 });
+/// Waiting for a busy processor or a slow disk is not work, but must end too.
+const WAIT: Duration = WORK.saturating_mul(10);
+
+/// When an analysis must end.
+#[derive(Clone, Copy)]
+pub struct Deadline {
+    started: Instant,
+    worked_before: Duration,
+}
+
+impl Deadline {
+    pub fn start() -> Self {
+        Self { started: Instant::now(), worked_before: clock::time_worked() }
+    }
+
+    pub fn has_passed(self) -> bool {
+        let elapsed = self.started.elapsed();
+        elapsed > WAIT || elapsed > WORK && clock::time_worked() > self.worked_before + WORK
+    }
+}
 
 #[derive(Clone, Copy, Debug, Eq, PartialEq)]
 pub enum Limit {
     Size,
+    Words,
     Nesting,
     Following,
     Effects,
@@ -22,12 +46,6 @@ pub enum Limit {
 }
 
 impl Limit {
-    /// When an analysis that starts now must end.
-    pub fn deadline() -> Instant {
-        // Unoptimised code is about this much slower, and must reach the same verdicts.
-        Instant::now() + TIME * if cfg!(debug_assertions) { 15 } else { 1 }
-    }
-
     pub fn is_too_long(script: &str) -> bool {
         script.len() > SCRIPT_BYTES && text::encoded_len(script) > SCRIPT_BYTES
     }
@@ -35,6 +53,7 @@ impl Limit {
     pub fn description(self) -> &'static str {
         match self {
             Self::Size => "4 MiB of script",
+            Self::Words => "1,000,000 words",
             Self::Nesting => "64 levels of nesting",
             Self::Following => "16 scripts that run one another",
             Self::Effects => "500,000 effects",

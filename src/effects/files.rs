@@ -61,7 +61,8 @@ impl Changes {
         for inner in self.below(path).map(|(inner, _)| Rc::clone(inner)).collect::<Vec<_>>() {
             self.0.remove(&inner);
         }
-        self.put(path, Change::default());
+        let made = self.get(path).is_some_and(|change| change.made);
+        self.put(path, Change { made, ..Change::default() });
     }
 
     /// The changes to the path and to the folders that hold it, nearest first.

@@ -1,7 +1,6 @@
 //! The way in: a request's effects, after those of the requests that the same shell got before.
 
 use std::rc::Rc;
-use std::time::Instant;
 
 use super::shell::Worlds;
 use super::state::{Flow, State};
@@ -12,6 +11,7 @@ use super::{
     Action, Analysis, Deleting, EffectKind, Request, Setting, ShellScript, ToolUse, files, network,
 };
 use crate::host::machine::Machine;
+use crate::limits::Deadline;
 use crate::syntax::options;
 use crate::text;
 
@@ -28,7 +28,7 @@ impl Session {
         request: &Request,
         machine: &dyn Machine,
         programs: Programs,
-        deadline: Instant,
+        deadline: Deadline,
     ) -> Analysis {
         self.requests += 1;
         let (text, reach) = (request.text().into(), request.reach);

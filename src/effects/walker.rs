@@ -4,12 +4,11 @@ use std::collections::BTreeMap;
 use std::ops::Range;
 use std::path::PathBuf;
 use std::rc::Rc;
-use std::time::Instant;
 
 use super::shell::Calls;
 use super::{Analysis, Effect, EffectKind, FileSpot, Origin, Reach, Setting, Unknown};
 use crate::host::machine::{Entry, Machine};
-use crate::limits::{self, Limit};
+use crate::limits::{self, Deadline, Limit};
 use crate::rules::Program;
 
 /// Blocks nest within functions within scripts. This keeps all of them together on the stack.
@@ -62,7 +61,7 @@ pub struct Walker<'a> {
     pub machine: &'a dyn Machine,
     pub programs: Programs<'a>,
     pub setting: Setting,
-    pub deadline: Instant,
+    pub deadline: Deadline,
     pub analysis: Analysis,
     pub at: Position,
     pub context: Context,
@@ -77,6 +76,8 @@ pub struct Walker<'a> {
     pub last_sweep: Option<(usize, String)>,
     pub steps: usize,
     pub unrolled: usize,
+    /// How many arguments all commands together have had.
+    words: usize,
     pub substitutions: usize,
     pub temp_names: usize,
     /// How many `<(...)` the current command has.
@@ -92,7 +93,7 @@ impl<'a> Walker<'a> {
         programs: Programs<'a>,
         setting: Setting,
         source: Source,
-        deadline: Instant,
+        deadline: Deadline,
     ) -> Self {
         let (span, excerpt) = (0..source.text.len(), Rc::clone(&source.text));
         Self {
@@ -111,6 +112,7 @@ impl<'a> Walker<'a> {
             last_sweep: None,
             steps: 0,
             unrolled: 0,
+            words: 0,
             substitutions: 0,
             temp_names: 0,
             processes: 0,
@@ -174,13 +176,22 @@ impl<'a> Walker<'a> {
     /// Counts a step of work. False once a limit has ended the walk.
     pub fn step(&mut self) -> bool {
         self.steps += 1;
-        if self.steps.is_multiple_of(16) && Instant::now() > self.deadline {
+        if self.steps.is_multiple_of(16) && self.deadline.has_passed() {
             self.stop(Limit::Time);
         }
         if self.context.frames > MOST_FRAMES || self.context.nesting > limits::NESTING {
             self.stop(Limit::Nesting);
         }
         !self.stopped
+    }
+
+    /// Counts arguments, which expansions and wrappers multiply. False once a limit has ended the walk.
+    pub fn count_words(&mut self, words: usize) -> bool {
+        self.words += words;
+        if self.words > limits::WORDS {
+            self.stop(Limit::Words);
+        }
+        self.step()
     }
 
     /// Starts a command of its own, as far as `allow` rules go.

@@ -5,7 +5,7 @@ use std::fmt;
 
 use serde::{Deserialize, Serialize};
 
-use crate::effects::{EffectKind, Extent, Target};
+use crate::effects::{EffectKind, Target};
 use crate::host::state;
 use crate::policy::{Decision, Finding};
 use crate::text;
@@ -59,10 +59,6 @@ pub fn subject_of<'a>(finding: &'a Finding, decision: &'a Decision) -> Cow<'a, s
     if finding.subject == decision.text || finding.rule == "unknown.limit" {
         // An agent's wrapper differs from one try to the next.
         decision.command().trim().into()
-    } else if target_of(finding, decision).is_some_and(|target| target.extent == Extent::Some(None))
-    {
-        // Some files in a folder must not pass for the folder.
-        format!("{}/{}", finding.subject, text::SOME).into()
     } else {
         finding.subject.as_str().into()
     }

@@ -74,6 +74,12 @@ impl Places {
         )
     }
 
+    /// The temp folders and caches of any machine, whatever this one's variables say.
+    pub fn usual_scratch_folders(&self) -> Vec<PathBuf> {
+        let caches = CACHE_FOLDERS.split(' ').map(|folder| self.home.join(folder));
+        TEMP_FOLDERS.map(PathBuf::from).into_iter().map(resolved).chain(caches).collect()
+    }
+
     pub fn is_managed_shim(&self, path: &Path) -> bool {
         MANAGED_SHIMS.split(' ').any(|folder| path.starts_with(self.home.join(folder)))
     }

@@ -33,7 +33,7 @@ impl Review<'_> {
                 subject(target),
             );
         }
-        if is_root && name.is_none() {
+        if is_root && name.is_none() && target.extent != Extent::Itself {
             let extent = if is_whole(target) { "which is" } else { "which may be" };
             return self.raise(
                 "path.workspace",

@@ -48,6 +48,7 @@ pub(super) fn shown(target: &Target) -> String {
 pub(super) fn subject(target: &Target) -> String {
     text::from_os(match &target.extent {
         Extent::Some(Some(name)) => target.path.join(text::to_path(name)),
+        Extent::Some(None) => target.path.join(text::SOME.to_string()),
         _ => target.path.clone(),
     })
 }
@@ -68,9 +69,10 @@ impl Review<'_> {
     pub(super) fn zone(&self, path: &Path) -> Zone {
         let places = self.policy.places;
         let scratch = || {
-            self.zones
-                .scratch
-                .get_or_init(|| [places.temp_folders(), places.cache_folders()].concat())
+            self.zones.scratch.get_or_init(|| match self.request.setting {
+                Setting::Here => [places.temp_folders(), places.cache_folders()].concat(),
+                _ => places.usual_scratch_folders(),
+            })
         };
         // A home folder that lies in a temp folder is still a home folder.
         let holds = |folder: &PathBuf| {
@@ -195,7 +197,9 @@ impl Review<'_> {
             );
             return true;
         }
-        self.change_own_files(target, verb, takes_all && is_whole(target))
+        // The guard's files are on this machine, not in an image.
+        self.request.setting != Setting::Image
+            && self.change_own_files(target, verb, takes_all && is_whole(target))
     }
 
     /// The program that has the current effect, and the text of its command.

@@ -2,7 +2,7 @@
 
 use std::cmp::Reverse;
 use std::collections::BTreeSet;
-use std::time::Instant;
+use std::path::PathBuf;
 
 use super::losses::Edits;
 use super::paths::Zones;
@@ -13,7 +13,7 @@ use crate::host::machine::Machine;
 use crate::host::places::Places;
 use crate::host::state;
 use crate::host::workspace::Workspace;
-use crate::limits::{self, Limit};
+use crate::limits::{self, Deadline, Limit};
 use crate::rules::{Profile, Rule, RuleVerdict, builtin};
 use crate::syntax::pattern;
 use crate::text;
@@ -37,6 +37,8 @@ pub(super) struct Review<'a> {
     /// The effect that is being looked at.
     pub effect: Option<usize>,
     pub found: Vec<Found<'a>>,
+    /// With the command, if an `allow` rule could tell one from another.
+    seen: BTreeSet<(Identity, usize)>,
     pub zones: Zones,
     pub edits: Edits,
 }
@@ -57,7 +59,7 @@ pub(super) enum Hold {
 }
 
 impl Policy<'_> {
-    pub fn decide(self, request: &Request, analysis: Analysis, deadline: Instant) -> Decision {
+    pub fn decide(self, request: &Request, analysis: Analysis, deadline: Deadline) -> Decision {
         let text = request.text();
         let mut review = Review {
             policy: self,
@@ -65,12 +67,13 @@ impl Policy<'_> {
             analysis: &analysis,
             effect: None,
             found: Vec::new(),
+            seen: BTreeSet::new(),
             zones: Zones::default(),
             edits: Edits::default(),
         };
         for position in 0..analysis.effects.len() {
             review.effect = Some(position);
-            let is_late = position % 64 == 63 && Instant::now() > deadline;
+            let is_late = position % 64 == 63 && deadline.has_passed();
             if is_late || review.found.len() >= limits::FINDINGS {
                 review.effect = None;
                 review.found.truncate(FINDINGS_PAST_A_LIMIT);
@@ -84,15 +87,7 @@ impl Policy<'_> {
         let (mut findings, lifted) = review.lift();
         findings.sort_by_key(|finding| (Reverse(finding.verdict), !finding.is_floor()));
         let mut seen = BTreeSet::new();
-        findings.retain(|finding| {
-            let place = finding
-                .origin
-                .file
-                .as_ref()
-                .map_or(finding.origin.span.start, |spot| spot.span.start);
-            let kind = (finding.rule.clone(), finding.source.clone(), finding.for_model);
-            seen.insert((kind, finding.subject.clone(), place))
-        });
+        findings.retain(|finding| seen.insert(identity(finding)));
         Decision { text, unwrapped: None, cwd: request.cwd.clone(), analysis, findings, lifted }
     }
 }
@@ -339,7 +334,26 @@ impl<'a> Review<'a> {
             for_model: verdict == RuleVerdict::Llm,
             ..Finding::ask(&rule.id, reason, subject)
         };
+        let command = self.configured_rules(true).next().map_or(0, |_| finding.origin.command);
+        if !self.seen.insert((identity(&finding), command)) && source.is_none() {
+            return None;
+        }
         self.found.push(Found { finding, hold, rule: None });
         self.found.last_mut()
     }
+}
+
+/// What makes a finding the same as another. Branches and loops come by one place many times.
+type Identity = (String, Option<PathBuf>, bool, String, usize);
+
+fn identity(finding: &Finding) -> Identity {
+    let place =
+        finding.origin.file.as_ref().map_or(finding.origin.span.start, |spot| spot.span.start);
+    (
+        finding.rule.clone(),
+        finding.source.clone(),
+        finding.for_model,
+        finding.subject.clone(),
+        place,
+    )
 }

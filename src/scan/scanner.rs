@@ -11,7 +11,7 @@ use super::kind::Kind;
 use super::snippet::Snippet;
 use super::{Excerpt, Source, silence, walk};
 use crate::config::Overrides;
-use crate::effects::{Action, Reach, Request, Setting, ShellScript};
+use crate::effects::{Action, Reach, Request, ShellScript};
 use crate::host::workspace::work_tree_of;
 use crate::judge::Judge;
 use crate::policy::{Decision, Finding, ReportedFinding, Span, Verdict};
@@ -160,8 +160,6 @@ impl<'a> Scanner<'a> {
                 finding.verdict = Verdict::Ask;
             }
             let counts = |finding: &&Finding| match finding.rule.as_str() {
-                // The guard's files are on this machine, not in the image.
-                "floor.guard-files" => snippet.setting != Setting::Image,
                 "unknown.syntax" => !snippet.is_approximate,
                 rule if UNPROVEN.contains(&rule) && !counts_unknowns => false,
                 _ => !snippet.is_prelude(&finding.origin.span),

@@ -1,22 +1,21 @@
 //! tree-sitter, held to a time limit.
 
 use std::ops::ControlFlow;
-use std::time::{Duration, Instant};
 
 use tree_sitter::{Language, ParseOptions, ParseState, Parser, Tree};
 
-const TIME_LIMIT: Duration = Duration::from_secs(2);
+use crate::limits::Deadline;
 
 /// `None` if parsing takes too long.
 pub fn parse(language: &Language, text: &str) -> Option<Tree> {
     let mut parser = Parser::new();
     parser.set_language(language).ok()?;
-    parse_with(&mut parser, text, Instant::now() + TIME_LIMIT)
+    parse_with(&mut parser, text, Deadline::start())
 }
 
-pub(super) fn parse_with(parser: &mut Parser, text: &str, deadline: Instant) -> Option<Tree> {
+pub(super) fn parse_with(parser: &mut Parser, text: &str, deadline: Deadline) -> Option<Tree> {
     let mut in_time = |_: &ParseState| {
-        if Instant::now() < deadline { ControlFlow::Continue(()) } else { ControlFlow::Break(()) }
+        if deadline.has_passed() { ControlFlow::Break(()) } else { ControlFlow::Continue(()) }
     };
     let options = ParseOptions::new().progress_callback(&mut in_time);
     let mut read = |offset: usize, _| text.as_bytes().get(offset..).unwrap_or_default();

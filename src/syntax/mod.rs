@@ -18,13 +18,11 @@ mod structure;
 mod tree;
 mod words;
 
-use std::time::Instant;
-
 pub use scanner::{Fault, Problem};
 pub use tree::*;
 pub use words::push_text;
 
-use crate::limits::Limit;
+use crate::limits::{Deadline, Limit};
 use outline::Until;
 use scanner::Scanner;
 
@@ -35,7 +33,7 @@ pub struct Script {
     pub fault: Option<Fault>,
 }
 
-pub fn parse(text: &str, deadline: Instant) -> Script {
+pub fn parse(text: &str, deadline: Deadline) -> Script {
     let failed = |problem, at| Script { body: List::new(), fault: Some(Fault { problem, at }) };
     if Limit::is_too_long(text) {
         return failed(Problem::Limit(Limit::Size), 0);
@@ -45,6 +43,9 @@ pub fn parse(text: &str, deadline: Instant) -> Script {
     }
     let mut outline = outline::Outline::default();
     let fault = Scanner::new(text, deadline).outline(&mut outline, Until::End).err();
+    if let Some(Fault { problem: Problem::Limit(limit), at }) = fault {
+        return failed(Problem::Limit(limit), at);
+    }
     if fault.is_some() {
         outline.keep_complete_lines();
     }
@@ -57,7 +58,7 @@ pub fn parse(text: &str, deadline: Instant) -> Script {
 /// The length of the first complete line of commands, with its heredocs. `None` if it needs more
 /// text. A line that no more text can mend counts as complete.
 pub fn first_complete(text: &str) -> Option<usize> {
-    let mut scanner = Scanner::new(text, Limit::deadline());
+    let mut scanner = Scanner::new(text, Deadline::start());
     let mut outline = outline::Outline::default();
     match scanner.outline(&mut outline, Until::CompleteLine) {
         Ok(()) => (outline.has_complete_line() && !scanner.heredoc_is_open).then_some(scanner.at),
@@ -74,7 +75,7 @@ mod tests {
     use super::*;
 
     fn fault(text: &str) -> Option<Problem> {
-        parse(text, Limit::deadline()).fault.map(|fault| fault.problem)
+        parse(text, Deadline::start()).fault.map(|fault| fault.problem)
     }
 
     #[test]
@@ -107,7 +108,7 @@ mod tests {
 
     #[test]
     fn lines_before_a_fault_are_kept() {
-        assert_eq!(parse("a\nb\nif c\n)", Limit::deadline()).body.len(), 2);
+        assert_eq!(parse("a\nb\nif c\n)", Deadline::start()).body.len(), 2);
     }
 
     #[test]

@@ -1,10 +1,9 @@
 //! A position in shell text, and the ways to move it.
 
 use std::fmt;
-use std::time::Instant;
 
 use super::heredocs::Pending;
-use crate::limits::{self, Limit};
+use crate::limits::{self, Deadline, Limit};
 
 /// Why text cannot be parsed, and where.
 #[derive(Clone, Debug)]
@@ -38,7 +37,8 @@ pub struct Scanner<'a> {
     pub text: &'a str,
     pub at: usize,
     pub depth: usize,
-    pub deadline: Instant,
+    pub words: usize,
+    pub deadline: Deadline,
     pub heredocs: Vec<Pending>,
     /// The text ended before a heredoc's delimiter, which bash accepts.
     pub heredoc_is_open: bool,
@@ -49,8 +49,16 @@ pub fn ends_word(byte: u8) -> bool {
 }
 
 impl<'a> Scanner<'a> {
-    pub fn new(text: &'a str, deadline: Instant) -> Self {
-        Self { text, at: 0, depth: 0, deadline, heredocs: Vec::new(), heredoc_is_open: false }
+    pub fn new(text: &'a str, deadline: Deadline) -> Self {
+        Self {
+            text,
+            at: 0,
+            depth: 0,
+            words: 0,
+            deadline,
+            heredocs: Vec::new(),
+            heredoc_is_open: false,
+        }
     }
 
     pub fn rest(&self) -> &'a str {

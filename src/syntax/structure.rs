@@ -3,7 +3,7 @@
 use std::cell::RefCell;
 use std::iter::Peekable;
 use std::rc::Rc;
-use std::time::Instant;
+
 use std::vec;
 
 use tree_sitter::{Parser, Tree, TreeCursor};
@@ -11,7 +11,7 @@ use tree_sitter::{Parser, Tree, TreeCursor};
 use super::outline::{Found, Outline};
 use super::scanner::{Fault, Problem, Scanned};
 use super::{Chain, Command, CommandKind, List, Pipeline, grammar};
-use crate::limits::Limit;
+use crate::limits::{Deadline, Limit};
 
 /// Nodes that only group others. How tree-sitter groups lists and pipelines is not bash's way, so
 /// their operators are read in order instead.
@@ -30,7 +30,7 @@ enum Item {
 type Negated = bool;
 type Items = Peekable<vec::IntoIter<Item>>;
 
-pub fn build(outline: Outline, deadline: Instant) -> Scanned<List> {
+pub fn build(outline: Outline, deadline: Deadline) -> Scanned<List> {
     let is_lone_command = matches!(outline.text.as_str(), "" | "c" | "c;");
     let mut builder = Builder { found: outline.commands.into_iter().peekable() };
     let items = if is_lone_command {
@@ -49,7 +49,7 @@ pub fn build(outline: Outline, deadline: Instant) -> Scanned<List> {
     items.next().map_or(Ok(list), |_| Err(builder.fault()))
 }
 
-fn parse(outline: &str, deadline: Instant) -> Option<Tree> {
+fn parse(outline: &str, deadline: Deadline) -> Option<Tree> {
     PARSER.with_borrow_mut(|parser| {
         if parser.is_none() {
             parser.insert(Parser::new()).set_language(&tree_sitter_bash::LANGUAGE.into()).ok()?;

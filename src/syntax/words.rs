@@ -1,13 +1,12 @@
 //! Reads words: quotes, and the expansions inside them.
 
 use std::rc::Rc;
-use std::time::Instant;
 
 use super::escapes::{self, Style};
 use super::outline::{Outline, Until};
 use super::scanner::{Problem, Scanned, Scanner, ends_word};
 use super::{List, Part, Word, is_name, name_length, structure};
-use crate::limits::Limit;
+use crate::limits::{self, Limit};
 
 #[derive(Clone, Copy, Eq, PartialEq)]
 pub enum Place {
@@ -51,6 +50,10 @@ impl Scanner<'_> {
     pub fn word(&mut self, place: Place) -> Scanned<Word> {
         let mut word = Word { parts: Vec::with_capacity(1), span: self.at..self.at };
         let (mut parentheses, mut brackets) = (0, 0);
+        self.words += 1;
+        if self.words > limits::WORDS {
+            return Err(self.fault(Problem::Limit(Limit::Words)));
+        }
         while let Some(byte) = self.peek() {
             if self.special_part(&mut word.parts, false)? {
                 word.span.end = self.at;
@@ -201,7 +204,7 @@ impl Scanner<'_> {
         if !self.eat(open) {
             return Ok(None);
         }
-        if Instant::now() > self.deadline {
+        if self.deadline.has_passed() {
             return Err(self.fault(Problem::Limit(Limit::Time)));
         }
         let length =

@@ -57,6 +57,7 @@ impl Walker<'_> {
     pub(super) fn wrapped(&mut self, state: &mut State, argv: &[Argument]) {
         self.nested(|walker| {
             walker.begin_command();
+            walker.count_words(argv.len());
             walker.program(state, argv);
         });
     }

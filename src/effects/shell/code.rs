@@ -136,6 +136,9 @@ impl Walker<'_> {
         self.following.push(resolved.clone());
         let mut ends = self.walk_text(vec![state], &text, Some(&resolved), anchor);
         self.following.pop();
+        if is_start_up && ends.iter().any(|end| end.flow != Flow::Exit) {
+            ends.retain(|end| end.flow != Flow::Exit);
+        }
         for end in &mut ends {
             end.variables.restore("BASH_SOURCE", outer.clone());
             // A start-up file that seems to end the shell must not hide the command after it.

@@ -6,34 +6,42 @@ use std::rc::Rc;
 use super::Worlds;
 use crate::effects::state::{Flow, Function, State, Status};
 use crate::effects::value::{Argument, Value};
+use crate::effects::variables::Variables;
 use crate::effects::walker::{Context, Walker};
 use crate::effects::{EffectKind, Reach};
 use crate::syntax::Command;
+use crate::text::UNKNOWN;
 
 /// A function that calls itself is walked this deep, the last time with unknown arguments.
 const MOST_RECURSION: usize = 3;
-/// A followed script's functions can call each other exponentially often. Each is walked this many
-/// times, and only twice once the script has taken this many steps.
-const MOST_WALKS: usize = 64;
-const GENEROUS_STEPS: usize = 10_000;
+/// Functions can call each other exponentially often. Once calls have taken this many steps, one
+/// that was walked before is not walked again, or only for any arguments at all.
+const STEPS_IN_CALLS: usize = 100_000;
+const STEPS_IN_FOLLOWED_CALLS: usize = 20_000;
 
 #[derive(Default)]
 pub struct Calls {
     active: Vec<Call>,
     /// By the address of the body, which is kept alive here.
     past: BTreeMap<*const Command, History>,
+    /// Those that finished calls took.
+    steps: usize,
 }
 
 struct Call {
     body: *const Command,
     arguments: Rc<Vec<Value>>,
     context: Context,
+    first_step: usize,
 }
 
 struct History {
     _body: Rc<Command>,
     walks: usize,
+    /// The folders in which it was walked for any arguments and variables.
+    covered: BTreeSet<Rc<str>>,
     assigns: BTreeSet<Rc<str>>,
+    changes_folder: bool,
 }
 
 impl Calls {
@@ -60,15 +68,38 @@ impl Walker<'_> {
         if repeated.is_some_and(|then| now.forks > then.forks && now.branches == then.branches) {
             self.emit(EffectKind::ForkBomb, &Argument::span_of(argv));
         }
+        let steps = self.calls.steps
+            + self.calls.active.first().map_or(0, |call| self.steps - call.first_step);
         let history = self.calls.past.entry(body).or_insert_with(|| History {
             _body: Rc::clone(&function.body),
             walks: 0,
+            covered: BTreeSet::new(),
             assigns: BTreeSet::new(),
+            changes_folder: false,
         });
-        let most = if self.steps < GENEROUS_STEPS { MOST_WALKS } else { 2 };
-        let is_worn = function.source.reach != Reach::Direct && history.walks >= most;
+        let is_direct = function.source.reach == Reach::Direct;
+        let is_worn = history.walks > 1
+            && steps > if is_direct { STEPS_IN_CALLS } else { STEPS_IN_FOLLOWED_CALLS };
         if repeated.is_some() || depth > MOST_RECURSION || is_worn {
-            history.assigns.iter().for_each(|name| state.variables.forget(name));
+            let anything = State {
+                variables: Variables::new(false, true),
+                positional: Rc::new(vec![arguments.swap_remove(0), Value::unknown()]),
+                ..state.clone()
+            };
+
+            if is_worn
+                && is_direct
+                && !now.unreached
+                && history.covered.insert(Rc::clone(&state.cwd))
+            {
+                self.walk_body(anything, function);
+            }
+            if let Some(history) = self.calls.past.get(&body) {
+                history.assigns.iter().for_each(|name| state.variables.forget(name));
+                if history.changes_folder {
+                    state.cwd = UNKNOWN.to_string().into();
+                }
+            }
             self.print(&mut state, &Value::unknown());
             return vec![state.with_status(Status::Either)];
         }
@@ -76,14 +107,24 @@ impl Walker<'_> {
         if depth == MOST_RECURSION {
             arguments.splice(1.., [Value::unknown()]);
         }
-        let caller = state.clone();
-        state.positional = Rc::new(arguments);
+        let (positional, hidden) =
+            (std::mem::replace(&mut state.positional, Rc::new(arguments)), state.hidden.clone());
+        let mut ends = self.walk_body(state, function);
+        for end in &mut ends {
+            (end.positional, end.hidden) = (Rc::clone(&positional), hidden.clone());
+            if end.flow != Flow::Exit {
+                end.flow = Flow::Next;
+            }
+        }
+        ends
+    }
+
+    fn walk_body(&mut self, mut state: State, function: &Function) -> Worlds {
+        let (body, arguments, first_step) =
+            (Rc::as_ptr(&function.body), Rc::clone(&state.positional), self.steps);
+        self.calls.active.push(Call { body, arguments, context: self.context, first_step });
+        let (variables, cwd) = (state.variables.clone(), Rc::clone(&state.cwd));
         state.hidden.clear();
-        self.calls.active.push(Call {
-            body,
-            arguments: Rc::clone(&state.positional),
-            context: now,
-        });
         let mut ends = self.nested(|walker| {
             walker.at.source = Rc::clone(&function.source);
             walker.at.span = function.body.span.clone();
@@ -91,17 +132,17 @@ impl Walker<'_> {
             if walker.step() { walker.run(&function.body, vec![state]) } else { vec![state] }
         });
         self.calls.active.pop();
-        for end in &mut ends {
-            for (name, slot) in std::mem::replace(&mut end.hidden, caller.hidden.clone()) {
-                end.variables.restore(&name, slot);
-            }
-            end.positional = Rc::clone(&caller.positional);
-            if end.flow != Flow::Exit {
-                end.flow = Flow::Next;
-            }
+        for end in ends.iter_mut().filter(|end| end.flow != Flow::Exit || !end.traps.is_empty()) {
+            std::mem::take(&mut end.hidden)
+                .into_iter()
+                .for_each(|(name, slot)| end.variables.restore(&name, slot));
             if let Some(history) = self.calls.past.get_mut(&body) {
-                history.assigns.extend(caller.variables.differences(&end.variables));
+                history.assigns.extend(variables.differences(&end.variables));
+                history.changes_folder |= end.cwd != cwd;
             }
+        }
+        if self.calls.active.is_empty() {
+            self.calls.steps += self.steps - first_step;
         }
         ends
     }

@@ -33,7 +33,13 @@ pub fn split(worlds: Worlds) -> (Worlds, Worlds) {
 
 /// Moves the worlds that have jumped elsewhere to `left`.
 pub fn set_aside(worlds: &mut Worlds, left: &mut Worlds) {
-    left.extend(worlds.extract_if(.., |world| world.flow != Flow::Next));
+    for mut world in worlds.extract_if(.., |world| world.flow != Flow::Next) {
+        // Only a trap could still look at them, and without them such worlds are cheap to join.
+        if world.flow == Flow::Exit && world.traps.is_empty() {
+            world.variables = Variables::new(false, true);
+        }
+        left.push(world);
+    }
 }
 
 impl Walker<'_> {

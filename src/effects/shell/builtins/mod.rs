@@ -147,7 +147,7 @@ impl Walker<'_> {
         }
         self.nested(|walker| {
             walker.begin_command();
-            if name != "exec" && walker.step() {
+            if walker.count_words(arguments.len()) && name != "exec" {
                 return walker.builtin_or_program(state, arguments);
             }
             walker.program(&mut state, arguments);

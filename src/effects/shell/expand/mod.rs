@@ -41,7 +41,12 @@ impl Walker<'_> {
     /// `tildes` is for a word that looks like an assignment.
     fn expand_all(&mut self, state: &mut State, words: &[Word], tildes: Tildes) -> Vec<Argument> {
         let mut arguments = Vec::with_capacity(words.len());
+        let mut counted = 0;
         for word in words {
+            if !self.count_words(arguments.len() - std::mem::replace(&mut counted, arguments.len()))
+            {
+                break;
+            }
             let is_plain = |text: &&str| !text.contains(['{', '~', '*', '?', '[', '(']);
             if let Some(plain) = word.bare().filter(is_plain) {
                 arguments.push(Value::new(plain).at(&word.span));
@@ -96,7 +101,6 @@ impl Walker<'_> {
             None => self.parts(state, parts, &mut fields, false, Tildes::AtStart),
         }
         for field in fields.finish() {
-            self.expansion_bytes = self.expansion_bytes.saturating_sub(size_of::<Argument>());
             match field.pattern().filter(|glob| !state.options.noglob && pattern::is_wild(glob)) {
                 Some(glob) => self.glob(state, &glob, field.value.at(&word.span), arguments),
                 None => arguments.push(field.value.at(&word.span)),
