@@ -46,16 +46,13 @@ fn as_call(invocation: &Invocation) -> Call {
     Call { cwd: cwd.map_or(text::UNKNOWN.into(), text::from_os), argv: invocation.argv.clone() }
 }
 
-/// One text for the whole call, since a hole may stand for several words, or for none.
+/// One text for the whole call. A hole may stand for several words or for none, so it takes in the
+/// gaps beside it.
 fn joined(call: &Call) -> Vec<char> {
-    let mut joined = format!("{}\u{1}", call.cwd);
-    for word in &call.argv {
-        if word.is_empty() || !word.chars().all(text::is_hole) {
-            joined.push('\0');
-        }
-        joined += word;
-    }
-    joined.chars().collect()
+    let all: Vec<_> = format!("{}\u{1}{}", call.cwd, call.argv.join("\0")).chars().collect();
+    let is_hole = |at: usize| all.get(at).is_some_and(|&c| text::is_hole(c));
+    let is_taken_in = |at: usize| " \0".contains(all[at]) && (is_hole(at - 1) || is_hole(at + 1));
+    (0..all.len()).filter(|&at| !is_taken_in(at)).map(|at| all[at]).collect()
 }
 
 fn fits(with_holes: &[char], actual: &[char]) -> bool {

@@ -44,16 +44,14 @@ impl Walker<'_> {
             .value_of("--delimiter")
             .and_then(|text| escapes::decode(&text.text, Style::Format).chars().next());
         let texts: Vec<String> = match named.or(used.has("--null").then_some('\0')) {
-            Some(delimiter) => input.text.split_terminator(delimiter).map(str::to_owned).collect(),
-            None if by_line => {
-                input.text.lines().map(|line| line.trim_start().replace(['\'', '"'], "")).collect()
+            Some(delimiter) => {
+                let texts = input.text.split(delimiter).filter(|text| !text.is_empty());
+                texts.map(str::to_owned).collect()
             }
-            // To xargs, `#` starts no comment.
-            None => shell_words::split(&input.text.replace('#', "\\#"))
-                .unwrap_or_else(|_| vec![UNKNOWN.into()]),
+            None => unquoted_items(&input.text, by_line),
         };
-        let items = texts.into_iter().filter(|text| !text.is_empty());
-        items.map(|text| Value::derived(text, &input.taint).at(&self.at.span)).collect()
+        let item = |text| Value::derived(text, &input.taint).at(&self.at.span);
+        texts.into_iter().map(item).collect()
     }
 
     pub(super) fn xargs(&mut self, state: &mut State, used: &Use) {
@@ -192,4 +190,27 @@ fn filled(template: &str, marker: &str, item: &str, quoted: bool) -> String {
             }
         },
     )
+}
+
+/// Splits as xargs does, whose quotes hold no escapes and whose backslash keeps even a newline.
+fn unquoted_items(input: &str, by_line: bool) -> Vec<String> {
+    let (mut items, mut item, mut rest) = (Vec::new(), None::<String>, input.chars());
+    while let Some(c) = rest.next() {
+        match c {
+            ' ' | '\t' if by_line && item.is_some() => item.get_or_insert_default().push(c),
+            ' ' | '\t' | '\n' => items.extend(item.take()),
+            '\\' => item.get_or_insert_default().extend(rest.next()),
+            '\'' | '"' => {
+                let Some((quoted, after)) = rest.as_str().split_once(c) else {
+                    items.push(UNKNOWN.into());
+                    return items;
+                };
+                item.get_or_insert_default().push_str(quoted);
+                rest = after.chars();
+            }
+            _ => item.get_or_insert_default().push(c),
+        }
+    }
+    items.extend(item);
+    items
 }
