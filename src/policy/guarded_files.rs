@@ -10,7 +10,7 @@ use crate::effects::{Extent, Target};
 use crate::host::places::SYSTEM_CONFIG_FOLDER;
 use crate::text;
 
-/// In any folder, with what lies below them.
+/// In any folder, with what lies below them. Each is hidden, or a TOML or JSON file.
 const PROTECTED: [(&str, &str); 3] = [
     (
         ".git/config .git/config.worktree .git/hooks .git/info/attributes .husky .githooks",
@@ -127,7 +127,9 @@ impl Review<'_> {
         let root =
             self.policy.workspace.root_of(path).and_then(|root| path.strip_prefix(root).ok());
         let inside = format!("/{}/", text::from_os(root.unwrap_or(path)));
-        if inside.ends_with(".lock/") || inside.contains("/node_modules/") {
+        let may_be_listed =
+            inside.contains("/.") || inside.contains(".toml") || inside.contains(".json");
+        if !may_be_listed || inside.ends_with(".lock/") || inside.contains("/node_modules/") {
             return None;
         }
         let is_protected = |name: &str| {

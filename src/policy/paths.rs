@@ -5,7 +5,9 @@ use std::collections::BTreeSet;
 use std::path::{Path, PathBuf};
 
 use super::review::Review;
-use crate::effects::{Deleting, EffectKind, Extent, Invocation, Reading, Setting, Target, Writing};
+use crate::effects::{
+    Deleting, EffectKind, Extent, Invocation, Reach, Reading, Setting, Target, Writing,
+};
 use crate::rules::Rule;
 use crate::syntax::pattern;
 use crate::text;
@@ -81,6 +83,8 @@ impl Review<'_> {
         };
         match self.policy.workspace.root_of(path) {
             Some(_) => Zone::Workspace,
+            // They are on PATH, and only the version manager's own scripts have business there.
+            None if self.reach() == Reach::Direct && places.is_managed_shim(path) => Zone::Outside,
             None if scratch().iter().any(holds) => Zone::Scratch,
             None => Zone::Outside,
         }

@@ -107,6 +107,20 @@ mod tests {
     }
 
     #[test]
+    fn a_long_script_has_the_shape_of_its_parts() {
+        let part =
+            "a | b && ! c || d & e; if f; g; then h | i; fi; j; case k in l) m; n;; esac; o\n";
+        let shape = |text: &str| {
+            let script = parse(text, Deadline::start());
+            let shown =
+                format!("{:?} {:?}", script.fault.is_some(), &script.body[script.body.len() - 6..]);
+            shown.replace(|c: char| c.is_ascii_digit(), "")
+        };
+        assert_eq!(shape(&part.repeat(20)), shape(part));
+        assert_eq!(shape(&(part.repeat(20) + "p | q | )")), shape(&format!("{part})")));
+    }
+
+    #[test]
     fn lines_before_a_fault_are_kept() {
         assert_eq!(parse("a\nb\nif c\n)", Deadline::start()).body.len(), 2);
     }

@@ -8,6 +8,11 @@ const KEYWORDS: [&str; 20] = [
     "esac", "{", "}", "[[", "!", "function", "time", "coproc",
 ];
 
+pub const OPERATORS: [&str; 5] = ["&&", "||", "|", "&", ";"];
+/// tree-sitter takes microseconds and a kilobyte for each command of a pipeline. Past this many
+/// commands, a run of them with nothing but operators between goes into the outline as one.
+const FOLD_AFTER: usize = 64;
+
 #[derive(Clone, Copy, Eq, PartialEq)]
 pub enum Until {
     End,
@@ -22,6 +27,8 @@ pub struct Found {
     pub offset: usize,
     pub command: Command,
     pub prefix: Prefix,
+    /// It is not in the outline, but follows the command before it after this operator.
+    pub folded_after: Option<&'static str>,
 }
 
 #[derive(Default)]
@@ -72,7 +79,17 @@ impl Outline {
 
     fn add(&mut self, text: &str, command: Command, position: Position) {
         let prefix = std::mem::take(&mut self.prefix);
-        self.commands.push(Found { offset: self.text.len(), command, prefix });
+        let follows_leaf = |operator: &&str| {
+            self.text
+                .strip_suffix(*operator)
+                .is_some_and(|rest| rest.ends_with('c') && !rest.ends_with("esac"))
+        };
+        let is_foldable = text == "c" && self.commands.len() > FOLD_AFTER;
+        let folded_after = OPERATORS.into_iter().filter(|_| is_foldable).find(follows_leaf);
+        if let Some(operator) = folded_after {
+            self.text.truncate(self.text.len() - operator.len() - text.len());
+        }
+        self.commands.push(Found { offset: self.text.len(), command, prefix, folded_after });
         self.mark(text, position);
     }
 
@@ -123,7 +140,10 @@ impl Scanner<'_> {
                     outline.end_command();
                     if is_whole {
                         outline.prefix = Prefix::default();
-                        outline.complete = Some((outline.text.len(), outline.commands.len()));
+                        outline.complete = Some((
+                            outline.text.trim_end_matches([';', '&']).len(),
+                            outline.commands.len(),
+                        ));
                         if until == Until::CompleteLine {
                             return Ok(());
                         }

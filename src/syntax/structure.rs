@@ -8,7 +8,7 @@ use std::vec;
 
 use tree_sitter::{Parser, Tree, TreeCursor};
 
-use super::outline::{Found, Outline};
+use super::outline::{Found, OPERATORS, Outline};
 use super::scanner::{Fault, Problem, Scanned};
 use super::{Chain, Command, CommandKind, List, Pipeline, grammar};
 use crate::limits::{Deadline, Limit};
@@ -34,7 +34,9 @@ pub fn build(outline: Outline, deadline: Deadline) -> Scanned<List> {
     let is_lone_command = matches!(outline.text.as_str(), "" | "c" | "c;");
     let mut builder = Builder { found: outline.commands.into_iter().peekable() };
     let items = if is_lone_command {
-        builder.found.by_ref().map(with_prefix).collect()
+        let mut items: Vec<_> = builder.found.next().map(with_prefix).into_iter().collect();
+        builder.unfold(&mut items);
+        items
     } else {
         let tree = parse(&outline.text, deadline);
         let tree = tree.ok_or(Fault { problem: Problem::Limit(Limit::Time), at: 0 })?;
@@ -77,6 +79,7 @@ impl Builder {
                 items.push(Item::Token(node.kind()));
             } else {
                 items.push(self.command(cursor)?);
+                self.unfold(&mut items);
             }
             while depth > 0 && !cursor.goto_next_sibling() {
                 cursor.goto_parent();
@@ -84,6 +87,13 @@ impl Builder {
             }
         }
         Ok(items)
+    }
+
+    fn unfold(&mut self, items: &mut Vec<Item>) {
+        while let Some(operator) = self.found.peek().and_then(|found| found.folded_after) {
+            items.push(Item::Token(operator));
+            items.extend(self.found.next().map(with_prefix));
+        }
     }
 
     fn command(&mut self, cursor: &mut TreeCursor) -> Scanned<Item> {
@@ -165,8 +175,7 @@ fn list(items: &mut Items) -> List {
             }
             _ => list.push(Chain { pipelines: vec![pipeline(command)], background: false }),
         }
-        let operators = ["|", "&&", "||", "&", ";"].into_iter();
-        operator = operators.into_iter().find(|one| eat(items, one).is_some()).unwrap_or(";");
+        operator = OPERATORS.into_iter().find(|one| eat(items, one).is_some()).unwrap_or(";");
         if let Some(chain) = list.last_mut() {
             chain.background = operator == "&";
         }
