@@ -138,3 +138,16 @@ programs:
     options: {-o --output: write, -r --recipient: value, -i --identity: read, -R: read, -d --decrypt: switch}
     operands: [print]
     forms: [{flags: [-d], operands: [print], output: decoded}]
+
+rules:
+  - id: archive.absolute-paths
+    command: [tar, gtar, bsdtar]
+    flags: [-P]
+    any: [{flags: [-x], without_flags: [-O]}]
+    verdict: ask
+    reason: unpacks to wherever the archive's own paths lead
+    instead: leave out `-P`, so that everything lands in one folder
+    normal_in_image: true
+    examples:
+      match: [tar -xPf a.tar, tar x --absolute-names -f a.tar]
+      no_match: [tar -xf a.tar, tar -cPf a.tar docs]

@@ -15,7 +15,6 @@
 //!
 //! The library only judges. Questions, the log, undo and the fence belong to the binary.
 #![warn(missing_docs)]
-#![allow(dead_code)]
 
 mod agents;
 mod cli;

@@ -167,6 +167,7 @@ impl Review<'_> {
         self.change_guarded(target, verb, false);
         let what = format!("{verb} {}", shown(target));
         match zone {
+            Zone::Workspace if self.moves_out() => self.loss(target, Deleting::Remove, &what),
             Zone::Workspace => self.loss(target, deleting, &what),
             _ if self.is_granted(target) => self.loss(target, deleting, &what),
             Zone::Scratch if self.is_cleared_for_use(target) => {}
@@ -217,6 +218,12 @@ impl Review<'_> {
                 _ => None,
             }
         })
+    }
+
+    /// Whether the current effect is the first half of a move to somewhere outside the workspace.
+    fn moves_out(&self) -> bool {
+        let next = self.effect.and_then(|effect| self.analysis.effects.get(effect + 1));
+        matches!(next.map(|next| &next.kind), Some(EffectKind::Write(to, _)) if self.zone(&to.path) != Zone::Workspace)
     }
 
     fn is_granted(&self, target: &Target) -> bool {

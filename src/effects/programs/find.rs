@@ -5,6 +5,7 @@ use crate::effects::state::State;
 use crate::effects::value::{Argument, Value};
 use crate::effects::walker::Walker;
 use crate::effects::{Deleting, Reading, Writing};
+use crate::host::machine::Entry;
 use crate::limits;
 use crate::text::{EVERY, SOME};
 
@@ -176,14 +177,18 @@ impl Walker<'_> {
             expression.actions.push((Action::Print('\n'), selected, &here[0]));
         }
         starts.iter().for_each(|start| drop(self.read(state, start, Reading::List, true)));
+        let mut starts = starts.to_vec();
+        if leading.iter().any(|option| option.text == "-L") {
+            starts
+                .extend(starts.clone().iter().flat_map(|start| self.linked_folders(state, start)));
+        }
         let follows_links = leading.iter().any(|option| option.text != "-P");
         for (action, selection, word) in &expression.actions {
             let mut paths = Vec::new();
-            for start in starts {
+            for start in &starts {
                 let resolved = self.resolve(state, &start.text, follows_links);
                 let entry = resolved.and_then(|resolved| self.entry(state, &resolved));
-                let is_leaf =
-                    entry.is_some_and(|entry| entry != crate::host::machine::Entry::Folder);
+                let is_leaf = entry.is_some_and(|entry| entry != Entry::Folder);
                 paths.extend(if is_leaf || expression.only_starts {
                     vec![start.clone()]
                 } else {
@@ -192,6 +197,17 @@ impl Walker<'_> {
             }
             self.act(state, action, &paths, word);
         }
+    }
+
+    /// `-L` follows links at any depth. Those at the top are the ones that are looked for.
+    fn linked_folders(&mut self, state: &State, start: &Argument) -> Vec<Argument> {
+        let Some(folder) = self.resolve(state, &start.text, true) else { return Vec::new() };
+        let mut paths: Vec<_> =
+            self.names_in(state, &folder).iter().map(|name| child(&folder, name)).collect();
+        paths.retain(|path| {
+            matches!(self.entry(state, path), Some(Entry::Link(_))) && self.is_folder(state, path)
+        });
+        paths.into_iter().map(|path| start.with(path)).collect()
     }
 
     fn act(&mut self, state: &mut State, action: &Action, paths: &[Argument], word: &Argument) {

@@ -97,6 +97,24 @@ impl Walker<'_> {
                 others.add(&content.taint);
             }
         }
+        // A search that is narrowed to names such as `.env` prints from just those.
+        let names = used.options.iter().filter(|given| given.is("--include") || given.is("--glob"));
+        for glob in names
+            .filter_map(|given| given.value.as_ref())
+            .filter(|glob| !glob.text.starts_with('!'))
+        {
+            if used.is_recursive()
+                && used.form().is_none()
+                && used.level().output == Some(Output::Lines)
+            {
+                self.read(
+                    state,
+                    &glob.with(format!("{SOME}/{}", files::glob_as_holes(&glob.text))),
+                    Reading::Print,
+                    false,
+                );
+            }
+        }
         if !has_file {
             input = self.input(state, 0);
         }
@@ -198,6 +216,11 @@ impl Walker<'_> {
                 input.taint.approximate = true;
                 input.text = input.text.replace(EVERY, SOME.encode_utf8(&mut [0; 4]));
                 return input;
+            }
+            Some(Output::Paths)
+                if ["-z", "-Z", "-0", "--null", "--zero"].iter().any(|flag| used.has(flag)) =>
+            {
+                self.listed_paths(state, roles).replace('\n', "\0")
             }
             Some(Output::Paths) => self.listed_paths(state, roles),
             Some(Output::Name) => return Value::new(format!("{NAME}\n")),

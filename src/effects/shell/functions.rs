@@ -19,6 +19,9 @@ const MOST_RECURSION: usize = 3;
 const STEPS_IN_CALLS: usize = 100_000;
 const STEPS_IN_FOLLOWED_CALLS: usize = 20_000;
 
+/// Input cannot hold this character, so no real name starts with it.
+const ALIAS: char = crate::text::NAME;
+
 #[derive(Default)]
 pub struct Calls {
     active: Vec<Call>,
@@ -117,6 +120,30 @@ impl Walker<'_> {
             }
         }
         ends
+    }
+
+    /// An alias is kept as a function under a name that no command can call.
+    pub(super) fn define_aliases(&mut self, state: State, arguments: &[Argument]) -> Worlds {
+        let mut worlds = vec![state];
+        for argument in
+            arguments.iter().filter(|_| self.reach() == Reach::Direct).collect::<Vec<_>>()
+        {
+            if let Some((name, value)) = argument.text.split_once('=') {
+                let definition = format!("function {ALIAS}{name} {{ {value} \"$@\"\n}}");
+                worlds = self.walk_text(worlds, &definition, None, self.origin(&argument.span));
+            }
+        }
+        worlds
+    }
+
+    /// Whether bash expands an alias depends on its options and on line breaks, so both readings count.
+    pub(super) fn try_alias(&mut self, state: &State, argv: &[Argument]) {
+        let name = (!state.functions.is_empty()).then(|| format!("{ALIAS}{}", argv[0].text));
+        if let Some((alias, functions)) =
+            name.and_then(|name| state.functions.extract(name.as_str()))
+        {
+            self.call(State { functions, ..state.clone() }, &alias.0, argv);
+        }
     }
 
     fn walk_body(&mut self, mut state: State, function: &Function) -> Worlds {

@@ -76,6 +76,7 @@ impl Walker<'_> {
     }
 
     fn dispatch(&mut self, mut state: State, argv: &[Argument]) -> Worlds {
+        self.try_alias(&state, argv);
         let Some(function) = state.functions.get(argv[0].text.as_str()).cloned() else {
             return self.builtin_or_program(state, argv);
         };

@@ -74,6 +74,7 @@ impl Walker<'_> {
             "exit" | "logout" | "return" | "break" | "continue" => {
                 self.jump(&mut state, name, arguments, previous)
             }
+            "alias" => return Ok(self.define_aliases(state, arguments)),
             "printf" => self.printf(&mut state, arguments),
             "read" | "mapfile" | "readarray" => self.read_builtin(&mut state, name, arguments),
             "unset" => self.unset(&mut state, arguments),
