@@ -9,7 +9,7 @@ use std::fmt::Write;
 use std::path::{Path, PathBuf};
 use std::{env, fs};
 
-use serde_json::{Value, json};
+use serde_json::Value;
 
 fn main() {
     println!("cargo::rerun-if-changed=rules");
@@ -31,7 +31,8 @@ struct Tables {
     records: String,
     /// `p:NAME` is a program, `c:NAME` the rules for a command, and `r:ID` a rule.
     index: BTreeMap<String, Vec<(usize, usize)>>,
-    files: Vec<Value>,
+    /// With their examples.
+    rules: Vec<Value>,
 }
 
 impl Tables {
@@ -55,8 +56,10 @@ impl Tables {
                 self.index.entry(key).or_default().push(place);
             }
         }
-        let name = file.file_stem().unwrap().to_str();
-        self.files.push(json!({"name": name, "content": topic}));
+        self.rules.extend_from_slice(items(&topic["rules"]));
+        for key in topic.as_object().unwrap().keys() {
+            assert!(key == "programs" || key == "rules", "{}: unknown key {key}", file.display());
+        }
     }
 
     fn store(&mut self, record: &Value) -> (usize, usize) {
@@ -82,9 +85,9 @@ impl Tables {
         }
         format!(
             "static KEYS: &str = {keys:?};\nstatic RECORDS: &str = {:?};\n\
-             static INDEX: &[[u32; 4]] = &[{rows}];\nstatic FILES: &str = {:?};\n",
+             static INDEX: &[[u32; 4]] = &[{rows}];\nstatic ALL_RULES: &str = {:?};\n",
             self.records,
-            Value::from(self.files).to_string(),
+            Value::from(self.rules).to_string(),
         )
     }
 }

@@ -96,9 +96,8 @@ impl Config {
     }
 
     fn unknown_id(&self, rule: &Sourced<Rule>) -> anyhow::Error {
-        let topics = builtin::topics();
-        let built_in = topics.iter().flat_map(|topic| &topic.content.rules);
-        let known = built_in.chain(self.rules.iter().map(|rule| &rule.value));
+        let built_in = builtin::all_rules();
+        let known = built_in.iter().chain(self.rules.iter().map(|rule| &rule.value));
         let id = &rule.value.id;
         let hint = match nearest(id, known.map(|rule| rule.id.as_str())) {
             Some((near, true)) => format!("did you mean `{near}`?"),

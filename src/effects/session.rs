@@ -122,7 +122,7 @@ fn tool_use(walker: &mut Walker, state: &mut State, used: &ToolUse) {
                 *deleting == Deleting::Move || walker.is_folder(state, &path(file).text);
             walker.delete(state, &path(file), *deleting, recursive);
         }
-        ToolUse::Fetch(url) if url.starts_with("file:") => drop(walker.fetch(state, &path(url))),
+        ToolUse::Fetch(url) if url.starts_with("file:") => walker.fetch(state, &path(url)),
         ToolUse::Fetch(url) => walker.emit(EffectKind::Connect(network::host_of(url)), &span),
     }
 }

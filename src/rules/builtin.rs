@@ -4,29 +4,11 @@ use std::cell::RefCell;
 use std::collections::BTreeMap;
 use std::rc::Rc;
 
-use serde::Deserialize;
 use serde::de::DeserializeOwned;
 
 use super::{Program, Rule};
 
 include!(concat!(env!("OUT_DIR"), "/rules.rs"));
-
-/// One file of `rules/`.
-#[derive(Deserialize)]
-pub struct Topic {
-    /// The file's name without `.yaml`.
-    pub name: String,
-    pub content: TopicContent,
-}
-
-#[derive(Deserialize)]
-#[serde(deny_unknown_fields)]
-pub struct TopicContent {
-    #[serde(default)]
-    pub programs: Vec<Program>,
-    #[serde(default)]
-    pub rules: Vec<Rule>,
-}
 
 type Cache<T> = RefCell<BTreeMap<u32, Rc<T>>>;
 
@@ -51,9 +33,9 @@ pub fn rule(id: &str) -> Option<Rc<Rule>> {
     Some(RULES.with(|cache| decoded(cache, row)))
 }
 
-/// Everything, with examples. Too slow for the path of an ordinary command.
-pub fn topics() -> Vec<Topic> {
-    serde_json::from_str(FILES).expect("built-in rules follow the schema")
+/// With their examples. Too slow for the path of an ordinary command.
+pub fn all_rules() -> Vec<Rule> {
+    serde_json::from_str(ALL_RULES).expect("built-in rules follow the schema")
 }
 
 /// The names under which a program is known: its own, its family's (`mkfs.*` for `mkfs.ext4`), and
@@ -100,8 +82,10 @@ mod tests {
 
     #[test]
     fn every_file_follows_the_schema() {
-        for topic in topics() {
-            topic.content.programs.iter().for_each(assert_operands_are_roles);
+        assert!(all_rules().len() > 50);
+        let keys = INDEX.iter().map(|row| &KEYS[row[0] as usize..row[1] as usize]);
+        for name in keys.filter_map(|key| key.strip_prefix("p:")) {
+            assert_operands_are_roles(&program(name).unwrap());
         }
     }
 

@@ -236,8 +236,9 @@ impl Scanner<'_> {
                 Some('`') => return Ok(Part::Backticks(code.into(), start..self.at)),
                 Some('\\') => {
                     let next = self.take_char();
-                    if !matches!(next, Some('$' | '`' | '\\')) && !(in_double && next == Some('"'))
-                    {
+                    let is_escaped =
+                        matches!(next, Some('$' | '`' | '\\')) || in_double && next == Some('"');
+                    if !is_escaped {
                         code.push('\\');
                     }
                     code.extend(next);

@@ -16,7 +16,7 @@ const FAILED: i32 = 1;
 pub fn run(out: &mut dyn Write, site: &Site) -> Result<i32> {
     // Nothing runs, so a project's rules can be tested before they are trusted, as in CI.
     let config = site.layers()?.trusted().merge()?;
-    let built_in = builtin::topics().into_iter().flat_map(|topic| topic.content.rules);
+    let built_in = builtin::all_rules().into_iter();
     // The examples of the other built-in rules need certain files to exist.
     let mut probes: Vec<_> = built_in.filter(Rule::has_conditions).map(Probe::built_in).collect();
     probes.extend(config.rules.iter().map(|rule| Probe::configured(site, rule)));

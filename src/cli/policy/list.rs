@@ -13,10 +13,9 @@ const COLUMN: usize = 36;
 pub fn run(out: &mut dyn Write, site: &Site) -> Result<()> {
     let config = site.layers()?.merge()?;
     writeln!(out, "Rules under the {} profile:", word(config.profile))?;
-    let topics = builtin::topics();
-    let built_in = topics.iter().flat_map(|topic| &topic.content.rules);
+    let all = builtin::all_rules();
     let built_in =
-        built_in.map(|rule| (rule, "built in".to_owned(), retuning(&config.rules, &rule.id)));
+        all.iter().map(|rule| (rule, "built in".to_owned(), retuning(&config.rules, &rule.id)));
     let numbered = config.rules.iter().enumerate().filter(|(_, rule)| rule.value.has_conditions());
     let configured = numbered.map(|(index, rule)| {
         (&rule.value, site.source(rule), retuning(&config.rules[index..], &rule.value.id))

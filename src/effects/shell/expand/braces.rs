@@ -28,10 +28,7 @@ pub fn expand(parts: &[Part]) -> Expanded {
     if !holds("{") || !holds(",") && !holds("..") {
         return Expanded::Same;
     }
-    let atoms = |part| match part {
-        &Part::Bare(ref text) => text.chars().map(Atom::Char).collect(),
-        other => vec![Atom::Part(other)],
-    };
+
     let (mut pending, mut words, mut work) =
         (vec![parts.iter().flat_map(atoms).collect::<Vec<_>>()], Vec::new(), 0);
     while let Some(word) = pending.pop() {
@@ -48,6 +45,13 @@ pub fn expand(parts: &[Part]) -> Expanded {
         );
     }
     Expanded::Words(words)
+}
+
+fn atoms(part: &Part) -> Vec<Atom<'_>> {
+    match part {
+        Part::Bare(text) => text.chars().map(Atom::Char).collect(),
+        other => vec![Atom::Part(other)],
+    }
 }
 
 /// The leftmost group that expands: where it opens and closes, and its choices.
