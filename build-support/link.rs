@@ -36,7 +36,8 @@ pub fn choose(out: &Path) {
     let is = |name, value: &str| env::var(name).is_ok_and(|found| found == value);
     let is_native = is("HOST", &env::var("TARGET").unwrap());
     let uses_glibc = is("CARGO_CFG_TARGET_OS", "linux") && is("CARGO_CFG_TARGET_ENV", "gnu");
-    if !(is("PROFILE", "release") && is_native && uses_glibc) || is("GUARD_EXEC_LINK", "dynamic") {
+    let is_product = is("PROFILE", "release") && env::var_os("CARGO_CFG_FUZZING").is_none();
+    if !(is_product && is_native && uses_glibc) || is("GUARD_EXEC_LINK", "dynamic") {
         return;
     }
     let arguments = static_arguments(&out.join("static"));

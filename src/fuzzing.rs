@@ -13,6 +13,7 @@ use crate::limits::Deadline;
 use crate::policy::Report;
 use crate::{syntax, text};
 
+/// Parses the input as a script.
 pub fn syntax(input: &[u8]) {
     let script = text::decode(input);
     assert_eq!(text::encode(&script), input);
@@ -25,10 +26,12 @@ pub fn syntax(input: &[u8]) {
     }
 }
 
+/// Judges the input as a script.
 pub fn effects(input: &[u8]) {
     judge(Action::Script(ShellScript { text: text::decode(input), ..ShellScript::default() }));
 }
 
+/// Judges and answers the input as a tool call of each agent.
 pub fn hook(input: &[u8]) {
     for &protocol in Protocol::value_variants() {
         if let Ok(call) = hook::parse(protocol, input) {
