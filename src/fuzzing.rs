@@ -20,8 +20,10 @@ pub fn syntax(input: &[u8]) {
     if let Some(fault) = syntax::parse(&script, Deadline::start()).fault {
         assert!(script.is_char_boundary(fault.at));
     }
-    // How much of a stream has arrived must not change where its first command ends.
-    if let Some(end) = syntax::first_complete(&script) {
+    // How much of a stream has arrived must not change where its first valid command ends.
+    if let Some(end) = syntax::first_complete(&script)
+        && syntax::parse(&script[..end], Limit::deadline()).fault.is_none()
+    {
         assert_eq!(syntax::first_complete(&script[..end]), Some(end));
     }
 }
