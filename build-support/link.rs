@@ -25,6 +25,10 @@ const STAND_INS: [(&str, &str); 7] = [
 const NO_PLUG_INS: &str =
     "void *__wrap___libc_dlopen_mode(const char *name, int mode) { return 0; }\n";
 
+/// Written this way, the new file stays in the page cache in large pieces, which are cheaper to map
+/// at each start. Not every linker knows the option.
+const MAPPED_OUTPUT: &str = "-Wl,--mmap-output-file";
+
 /// Needs threads, unwinding and look-ups, as the binary does.
 const PROBE: &str = r#"fn main() {
     assert!(std::thread::spawn(|| panic!()).join().is_err());
@@ -40,8 +44,9 @@ pub fn choose(out: &Path) {
     if !(is_product && is_native && uses_glibc) || is("GUARD_EXEC_LINK", "dynamic") {
         return;
     }
-    let arguments = static_arguments(&out.join("static"));
-    if works(&arguments, out) {
+    let plain = static_arguments(&out.join("static"));
+    let mapped = [&plain[..], &[MAPPED_OUTPUT.to_owned()]].concat();
+    if let Some(arguments) = [mapped, plain].into_iter().find(|arguments| works(arguments, out)) {
         arguments.iter().for_each(|argument| println!("cargo::rustc-link-arg-bins={argument}"));
     } else {
         println!("cargo::warning=no static glibc 2.34 or later; the binary will start more slowly");
