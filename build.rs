@@ -26,11 +26,14 @@ fn main() {
     link::choose(&out);
 }
 
+/// In `records`: where a record's subcommands start, where its JSON starts, and where that ends.
+type Place = [usize; 3];
+
 #[derive(Default)]
 struct Tables {
     records: String,
     /// `p:NAME` is a program, `c:NAME` the rules for a command, and `r:ID` a rule.
-    index: BTreeMap<String, Vec<(usize, usize)>>,
+    index: BTreeMap<String, Vec<Place>>,
     /// With their examples.
     rules: Vec<Value>,
 }
@@ -62,13 +65,15 @@ impl Tables {
         }
     }
 
-    fn store(&mut self, record: &Value) -> (usize, usize) {
+    fn store(&mut self, record: &Value) -> Place {
         let start = self.records.len();
+        self.records += &subcommands(record).unwrap_or_default();
+        let json = self.records.len();
         self.records += &record.to_string();
-        (start, self.records.len())
+        [start, json, self.records.len()]
     }
 
-    fn add_unique(&mut self, key: String, place: (usize, usize), file: &Path) {
+    fn add_unique(&mut self, key: String, place: Place, file: &Path) {
         let earlier = self.index.insert(key.clone(), vec![place]);
         assert!(earlier.is_none(), "{}: {key} is defined twice", file.display());
     }
@@ -79,17 +84,27 @@ impl Tables {
         for (key, places) in &self.index {
             let (key_start, key_end) = (keys.len(), keys.len() + key.len());
             keys += key;
-            for (start, end) in places {
-                write!(rows, "[{key_start},{key_end},{start},{end}],").unwrap();
+            for [start, json, end] in places {
+                write!(rows, "[{key_start},{key_end},{start},{json},{end}],").unwrap();
             }
         }
         format!(
             "static KEYS: &str = {keys:?};\nstatic RECORDS: &str = {:?};\n\
-             static INDEX: &[[u32; 4]] = &[{rows}];\nstatic ALL_RULES: &str = {:?};\n",
+             static INDEX: &[[u32; 5]] = &[{rows}];\nstatic ALL_RULES: &str = {:?};\n",
             self.records,
             Value::from(self.rules).to_string(),
         )
     }
+}
+
+/// The words, with `|` between them, of which one must be an operand for a rule to apply.
+fn subcommands(rule: &Value) -> Option<String> {
+    let first = |matcher: &Value| {
+        let word = matcher["args"][0].as_str()?;
+        (!word.contains(['*', '?', '[', '(', '\\'])).then(|| word.to_owned())
+    };
+    let of_each = || items(&rule["any"]).iter().map(first).collect::<Option<Vec<_>>>();
+    first(rule).or_else(|| Some(of_each()?.join("|")))
 }
 
 fn items(value: &Value) -> &[Value] {

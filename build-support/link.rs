@@ -29,6 +29,10 @@ const NO_PLUG_INS: &str =
 /// at each start. Not every linker knows the option.
 const MAPPED_OUTPUT: &str = "-Wl,--mmap-output-file";
 
+/// Their large tables go apart from the data that every command reads.
+const RARELY_READ: [&str; 4] =
+    ["tree_sitter_typescript", "tree_sitter_javascript", "tree_sitter_python", "libring"];
+
 /// Needs threads, unwinding and look-ups, as the binary does.
 const PROBE: &str = r#"fn main() {
     assert!(std::thread::spawn(|| panic!()).join().is_err());
@@ -44,13 +48,33 @@ pub fn choose(out: &Path) {
     if !(is_product && is_native && uses_glibc) || is("GUARD_EXEC_LINK", "dynamic") {
         return;
     }
-    let plain = static_arguments(&out.join("static"));
+    let mut plain = static_arguments(&out.join("static"));
+    let ordered = [&plain[..], &[hot_functions_first(out)]].concat();
+    if works(&ordered, out) {
+        plain = ordered;
+    }
     let mapped = [&plain[..], &[MAPPED_OUTPUT.to_owned()]].concat();
     if let Some(arguments) = [mapped, plain].into_iter().find(|arguments| works(arguments, out)) {
         arguments.iter().for_each(|argument| println!("cargo::rustc-link-arg-bins={argument}"));
     } else {
         println!("cargo::warning=no static glibc 2.34 or later; the binary will start more slowly");
     }
+}
+
+/// Spread over the whole binary, the code that every command needs costs a page fault for each few
+/// functions. A name in the list that no longer exists does no harm.
+fn hot_functions_first(out: &Path) -> String {
+    let names = include_str!("hot-functions.txt").lines().filter(|line| !line.starts_with('#'));
+    let sections: String =
+        names.map(|name| format!("*(.text.{name} .text.unlikely.{name})\n")).collect();
+    let script = out.join("hot.ld");
+    let tables = RARELY_READ.map(|library| format!("*{library}*(.rodata .rodata.*)")).join(" ");
+    let text = format!(
+        "SECTIONS {{ .text.hot : {{\n{sections}*libc.a:*(.text .text.*) }} }} INSERT BEFORE .text;\n\
+         SECTIONS {{ .rodata.cold : {{ {tables} }} }} INSERT AFTER .eh_frame;\n"
+    );
+    fs::write(&script, text).unwrap();
+    format!("-Wl,-T,{}", script.display())
 }
 
 fn static_arguments(folder: &Path) -> Vec<String> {

@@ -22,7 +22,7 @@ pub fn syntax(input: &[u8]) {
     }
     // How much of a stream has arrived must not change where its first valid command ends.
     if let Some(end) = syntax::first_complete(&script)
-        && syntax::parse(&script[..end], Limit::deadline()).fault.is_none()
+        && syntax::parse(&script[..end], Deadline::start()).fault.is_none()
     {
         assert_eq!(syntax::first_complete(&script[..end]), Some(end));
     }
@@ -57,4 +57,23 @@ fn judge(action: Action) -> Report {
         assert!(decision.text.get(effect.origin.span.clone()).is_some(), "{effect:?}");
     }
     Report::of(&decision)
+}
+
+#[cfg(test)]
+mod tests {
+    use std::path::Path;
+
+    use super::*;
+
+    /// Inputs that once made a target fail are kept among the seeds.
+    #[test]
+    fn every_seed_keeps_what_the_targets_assert() {
+        let seeds = Path::new(env!("CARGO_MANIFEST_DIR")).join("fuzz/seeds");
+        for (folder, target) in [("shell", syntax as fn(&[u8])), ("shell", effects), ("hook", hook)]
+        {
+            let files: Vec<_> = fs::read_dir(seeds.join(folder)).unwrap().flatten().collect();
+            assert!(!files.is_empty());
+            files.iter().for_each(|file| target(&fs::read(file.path()).unwrap()));
+        }
+    }
 }

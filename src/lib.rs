@@ -20,7 +20,7 @@ mod agents;
 mod cli;
 mod config;
 mod effects;
-#[cfg(fuzzing)]
+#[cfg(any(fuzzing, test))]
 pub mod fuzzing;
 mod gate;
 mod host;

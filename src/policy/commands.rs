@@ -19,7 +19,9 @@ impl<'a> Review<'a> {
             .file
             .as_ref()
             .is_some_and(|file| self.policy.workspace.root_of(file).is_some());
-        for rule in builtin::rules_for(&invocation.name) {
+        let is_operand =
+            |word: &str| invocation.operands.iter().any(|operand| operand.text == word);
+        for rule in builtin::rules_for_use(&invocation.name, is_operand) {
             // The project's `./init` or `bin/route` shares only its name with a banned command.
             if is_own_file
                 && rule.id.starts_with("banned.")

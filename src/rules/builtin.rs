@@ -24,8 +24,20 @@ pub fn program(name: &str) -> Option<Rc<Program>> {
 
 /// The rules whose `command` names this program.
 pub fn rules_for(name: &str) -> Vec<Rc<Rule>> {
-    let rows = rows_for_name("c:", name).iter();
+    rules_for_use(name, |_| true)
+}
+
+/// As `rules_for`, without decoding those for a subcommand that is not among the operands.
+pub fn rules_for_use(name: &str, is_operand: impl Fn(&str) -> bool) -> Vec<Rc<Rule>> {
+    let rows = rows_for_name("c:", name).iter().filter(|row| {
+        let subcommands = &RECORDS[row[2] as usize..row[3] as usize];
+        subcommands.is_empty() || subcommands.split('|').any(&is_operand)
+    });
     RULES.with(|cache| rows.map(|row| decoded(cache, row)).collect())
+}
+
+pub fn has_rules(name: &str) -> bool {
+    !rows_for_name("c:", name).is_empty()
 }
 
 pub fn rule(id: &str) -> Option<Rc<Rule>> {
@@ -48,20 +60,20 @@ pub fn spellings(name: &str) -> impl Iterator<Item = String> {
     [Some(name.to_owned()), family, plain].into_iter().flatten()
 }
 
-fn rows_for_name(table: &str, name: &str) -> &'static [[u32; 4]] {
+fn rows_for_name(table: &str, name: &str) -> &'static [[u32; 5]] {
     let mut found = spellings(name).map(|name| rows(&format!("{table}{name}")));
     found.find(|rows| !rows.is_empty()).unwrap_or_default()
 }
 
-fn rows(key: &str) -> &'static [[u32; 4]] {
-    let key_of = |row: &[u32; 4]| &KEYS[row[0] as usize..row[1] as usize];
+fn rows(key: &str) -> &'static [[u32; 5]] {
+    let key_of = |row: &[u32; 5]| &KEYS[row[0] as usize..row[1] as usize];
     let rest = &INDEX[INDEX.partition_point(|row| key_of(row) < key)..];
     &rest[..rest.iter().take_while(|row| key_of(row) == key).count()]
 }
 
-fn decoded<T: DeserializeOwned>(cache: &Cache<T>, row: &[u32; 4]) -> Rc<T> {
+fn decoded<T: DeserializeOwned>(cache: &Cache<T>, row: &[u32; 5]) -> Rc<T> {
     let decode = || {
-        let record = &RECORDS[row[2] as usize..row[3] as usize];
+        let record = &RECORDS[row[3] as usize..row[4] as usize];
         Rc::new(serde_json::from_str(record).expect("built-in rules follow the schema"))
     };
     Rc::clone(cache.borrow_mut().entry(row[2]).or_insert_with(decode))

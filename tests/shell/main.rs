@@ -7,6 +7,7 @@ mod batch;
 mod check;
 mod install;
 mod invocation;
+mod limits;
 mod process;
 mod real_shell;
 mod stdin;

@@ -26,7 +26,7 @@ use crate::text::{self, UNKNOWN};
 impl Walker<'_> {
     /// Whether anything is known about a program of this name.
     pub fn is_described(&self, name: &str) -> bool {
-        (self.programs)(name).is_some() || !builtin::rules_for(name).is_empty()
+        (self.programs)(name).is_some() || builtin::has_rules(name)
     }
 
     /// Starts a program, as part of the current command.
@@ -137,7 +137,7 @@ impl Walker<'_> {
             .first()
             .filter(|_| used.levels.len() == 1 && !used.level().subcommands.is_empty());
         if let Some(first) = first.filter(|first| first.argument.text == UNKNOWN.to_string())
-            && !builtin::rules_for(used.name).is_empty()
+            && builtin::has_rules(used.name)
         {
             self.emit(EffectKind::Unknown(Unknown::Program), &first.argument.span);
         }

@@ -76,6 +76,9 @@ fn agent(model: &Model) -> Result<Agent> {
         _ => model.endpoint.host_str() == Some("localhost"),
     };
     let is_secure = model.endpoint.scheme() == "https";
+    // ring rather than the default, AWS-LC, which runs code at every start of the binary.
+    #[allow(deprecated, reason = "it only lacks post-quantum key exchange")]
+    let _ = rustls::crypto::ring::default_provider().install_default();
     let mut config = Agent::config_builder()
         .http_status_as_error(false)
         // The command and the key go to the configured address and to no other.
