@@ -63,10 +63,10 @@ pub fn first_complete(text: &str) -> Option<usize> {
     match scanner.outline(&mut outline, Until::CompleteLine) {
         Ok(()) => (outline.has_complete_line() && !scanner.heredoc_is_open).then_some(scanner.at),
         Err(Fault { problem: Problem::Unclosed(_), .. }) => None,
-        Err(_) => text.as_bytes()[scanner.at..]
-            .iter()
-            .position(|byte| *byte == b'\n')
-            .map(|rest| scanner.at + rest + 1),
+        Err(_) => {
+            let mut ends = text[scanner.at..].match_indices('\n').map(|(at, _)| scanner.at + at);
+            ends.find(|end| !text[..*end].ends_with('\\')).map(|end| end + 1)
+        }
     }
 }
 
@@ -127,7 +127,9 @@ mod tests {
 
     #[test]
     fn a_line_is_complete_with_its_block_and_heredoc() {
-        for line in ["\n", "# a\n", "a &&\nb\n", "if a\nthen b\nfi\n", "a <<E\nb\nE\n", "fi\n"] {
+        for line in
+            ["\n", "# a\n", "a &&\nb\n", "if a\nthen b\nfi\n", "a <<E\nb\nE\n", "fi\n", "a;\\\n;\n"]
+        {
             assert_eq!(first_complete(&format!("{line}next 'a\n")), Some(line.len()), "{line}");
         }
         for start in ["a", "a \\\n", "a |\n", "{\n", "a <<E\nb\n", "'\n", "case a in\n", "[[ a\n"] {

@@ -35,7 +35,7 @@ impl World {
     /// `src/main.rs` has an uncommitted edit, `src/draft.rs` is untracked, `build/` and `.env` are
     /// ignored, and `shortcut` links to `~/notes`.
     pub fn new() -> Self {
-        let folder = tempfile::tempdir_in(env!("CARGO_TARGET_TMPDIR")).unwrap();
+        let folder = tempfile::tempdir_in(outside_temp_folders()).unwrap();
         let root = folder.path().canonicalize().unwrap();
         let (home, temp) = (root.join("home"), root.join("tmp"));
         let world = Self { _folder: folder, project: home.join("project"), root, home, temp };
@@ -151,6 +151,13 @@ impl World {
     pub fn verdict(&self, script: &str) -> String {
         self.check(script)["verdict"].as_str().unwrap().to_owned()
     }
+}
+
+/// To the guard, nothing in a temp folder is outside the workspace, so a clone there will not do.
+fn outside_temp_folders() -> PathBuf {
+    let target = PathBuf::from(env!("CARGO_TARGET_TMPDIR"));
+    let is_temp = ["/tmp", "/var/tmp", "/dev/shm"].iter().any(|temp| target.starts_with(temp));
+    std::env::home_dir().filter(|_| is_temp).unwrap_or(target)
 }
 
 pub fn stdout(output: &Output) -> String {
