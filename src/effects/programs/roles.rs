@@ -223,7 +223,13 @@ impl Walker<'_> {
                 self.listed_paths(state, roles).replace('\n', "\0")
             }
             Some(Output::Paths) => self.listed_paths(state, roles),
-            Some(Output::Name) => return Value::new(format!("{NAME}\n")),
+            // There may be several, as from `seq`.
+            Some(Output::Name) => {
+                return Value::derived(
+                    format!("{NAME}\n"),
+                    &Taint { approximate: true, ..Taint::default() },
+                );
+            }
             Some(Output::Nothing) => return Value::default(),
             Some(Output::Processes) => {
                 let words = used

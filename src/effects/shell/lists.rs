@@ -87,8 +87,10 @@ impl Walker<'_> {
 
     fn stages(&mut self, stages: &[Command], mut state: State) -> Worlds {
         let Some((last, earlier)) = stages.split_last() else { return vec![state] };
+        let status = state.status;
         let stage = |walker: &mut Self, command, mut child: State, input| {
             walker.context.forks += 1;
+            child.status = status;
             child.connect(0, input);
             walker.command(command, vec![child])
         };

@@ -50,6 +50,7 @@ impl Walker<'_> {
             return vec![state.with_status(Status::Success)];
         }
         self.context.unreached |= aborted;
+        let printed = aborted.then(|| Rc::clone(&state.captured));
         state.flow = Flow::Next;
         self.begin_command();
         let mut ends = self.redirected(redirects, state, |walker, mut state| {
@@ -68,8 +69,9 @@ impl Walker<'_> {
         let last: Rc<str> = argv.last().map_or("", |last| &last.text).into();
         for end in &mut ends {
             end.last_argument = Rc::clone(&last);
-            if aborted {
-                (end.flow, end.status) = (Flow::Exit, Status::Failure);
+            if let Some(printed) = &printed {
+                (end.flow, end.status, end.captured) =
+                    (Flow::Exit, Status::Failure, Rc::clone(printed));
             }
         }
         ends

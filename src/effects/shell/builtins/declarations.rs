@@ -7,7 +7,7 @@ use crate::effects::value::{Argument, Value};
 use crate::effects::variables::Variable;
 use crate::effects::walker::Walker;
 use crate::syntax::{Assignment, Part, Word, is_name, name_length};
-use crate::text::{self, UNKNOWN};
+use crate::text;
 
 pub fn is_declaration(name: &str) -> bool {
     matches!(name, "export" | "local" | "declare" | "typeset" | "readonly")
@@ -191,8 +191,26 @@ impl Walker<'_> {
                     *variable = Variable { readonly: variable.readonly, ..Variable::default() }
                 });
             } else if !has("-f") {
-                self.assign_named(state, name, Value::new(UNKNOWN));
+                self.unset_item(state, name);
             }
         }
+        // It fails on a read-only variable.
+        state.status = Status::Either;
+    }
+
+    fn unset_item(&mut self, state: &mut State, item: &str) {
+        let (name, subscript) = item.split_at(name_length(item));
+        let Some(subscript) = subscript.strip_prefix('[').filter(|_| is_name(name)) else {
+            return self.assign_named(state, item, Value::unknown());
+        };
+        self.check_subscript(item);
+        let index = subscript.trim_end_matches(']').parse::<usize>().ok();
+        self.change(state, name, |array| {
+            match index.filter(|index| *index < array.items.len() && !array.unordered) {
+                Some(index) => drop(array.items.remove(index)),
+                None => array.items = vec![Value::unknown()],
+            }
+            array.unordered = true;
+        });
     }
 }

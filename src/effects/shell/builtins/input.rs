@@ -4,7 +4,7 @@ use crate::effects::state::{Channel, State, Status};
 use crate::effects::value::{Argument, Value};
 use crate::effects::walker::Walker;
 use crate::effects::{EffectKind, Unknown};
-use crate::text::{self, UNKNOWN};
+use crate::text::{self, EVERY, SOME, UNKNOWN};
 
 /// Input is used up line by line only while copying the rest of it stays cheap.
 const LONGEST_INPUT: usize = 64 << 10;
@@ -87,10 +87,14 @@ impl Walker<'_> {
     ) {
         let split = input.text.split_once(delimiter);
         let (mut line, rest) = split.unwrap_or((&input.text, ""));
-        let is_exact = text::is_known(line) && !input.taint.approximate;
+        let is_one_line = text::is_known(line)
+            || !input.taint.approximate && !line.contains([UNKNOWN, SOME, EVERY]);
+        let is_fixed = |name: &Argument| state.variables.find(&name.text, self.machine).1.readonly;
+        let is_exact =
+            is_one_line && !input.taint.approximate && !options.names.iter().any(is_fixed);
         state.status = Status::of((is_exact || input.text.is_empty()).then_some(split.is_some()));
         // A last line with holes stands for any number of lines.
-        if text::is_known(line) || !rest.is_empty() {
+        if is_one_line || !rest.is_empty() {
             state.connect(descriptor, Channel::data(Value::derived(rest, &input.taint)));
         }
         let separators =

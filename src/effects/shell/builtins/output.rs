@@ -71,7 +71,7 @@ fn formatted(format: &str, arguments: &[Argument]) -> String {
     let (mut output, mut values) =
         (String::new(), arguments.iter().map(|argument| argument.text.as_str()));
     loop {
-        let (mut rest, before) = (format, values.len());
+        let (mut rest, before, start) = (format, values.len(), output.len());
         while let Some((literal, after)) = rest.split_once('%') {
             output += &escapes::decode(literal, Style::Format);
             let (modifiers, after) =
@@ -99,6 +99,13 @@ fn formatted(format: &str, arguments: &[Argument]) -> String {
             };
         }
         output += &escapes::decode(rest, Style::Format);
+        // An unknown argument may be no word at all, and then its round of the format is not printed.
+        let round = &arguments[arguments.len() - before..arguments.len() - values.len()];
+        if round.len() < arguments.len()
+            && matches!(round, [only] if only.text == UNKNOWN.to_string())
+        {
+            output.replace_range(start.., &UNKNOWN.to_string());
+        }
         if output.len() > crate::limits::SCRIPT_BYTES {
             return UNKNOWN.into();
         }

@@ -34,7 +34,9 @@ impl Walker<'_> {
             found.unwrap_or_else(|| {
                 let plain = word.text.trim_end_matches('/');
                 let folder = plain.strip_suffix(name).filter(|_| swept);
-                let holes = |text: &str| glob_as_holes(&text.replace("**", &SOME.to_string()));
+                let holes = |text: &str| {
+                    glob_as_holes(&without_brackets(text).replace("**", &SOME.to_string()))
+                };
                 vec![folder.map_or_else(
                     || holes(&word.text),
                     |folder| format!("{}{EVERY}", holes(folder)),
@@ -93,6 +95,15 @@ impl Walker<'_> {
         }
         (paths.len() <= MOST_MATCHES).then_some(paths)
     }
+}
+
+fn without_brackets(glob: &str) -> String {
+    let mut pieces = glob.split('[');
+    let first = pieces.next().unwrap_or_default().to_owned();
+    pieces.fold(first, |plain, piece| match piece.rsplit_once(']') {
+        Some((_, rest)) => plain + "?" + rest,
+        None => plain + "[" + piece,
+    })
 }
 
 fn is_match(state: &State, glob: &str, name: &str) -> bool {
