@@ -173,6 +173,11 @@ pub struct Paths {
 }
 
 impl Config {
+    /// The rule that sets the verdict of the built-in one with this id.
+    pub fn retuned(&self, id: &str) -> Option<&Sourced<Rule>> {
+        self.rules.iter().rfind(|rule| rule.value.id == id && !rule.value.has_conditions())
+    }
+
     /// Makes the next load faster. Loading itself writes nothing, since `--check` must not.
     pub fn save_cache(&self) {
         self.cache.save();

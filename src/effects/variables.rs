@@ -8,6 +8,7 @@ use super::value::Value;
 use crate::host::machine::Machine;
 use crate::text::{NAME, UNKNOWN};
 
+const DEFAULT_SEPARATORS: &str = " \t\n";
 /// Set by bash to a number or a plain word.
 const WORDS: [&str; 17] = [
     "RANDOM",
@@ -109,7 +110,7 @@ impl Variables {
         let is_visible = self.inherits || self.open && name == "HOME";
         let inherited = || machine.variable(name).filter(|_| is_visible);
         let text = match name {
-            "IFS" => Some(" \t\n".into()),
+            "IFS" => Some(DEFAULT_SEPARATORS.into()),
             "BASH" => Some("/bin/bash".into()),
             "SHELL" => inherited().or_else(|| Some("/bin/bash".into())),
             _ if WORDS.contains(&name) => Some(NAME.into()),
@@ -147,6 +148,11 @@ impl Variables {
 
     pub fn value(&self, name: &str, machine: &dyn Machine) -> Option<Value> {
         self.find(name, machine).1.item(Some(0))
+    }
+
+    /// IFS, which splits as its default does while it is unset.
+    pub fn separators(&self, machine: &dyn Machine) -> String {
+        self.value("IFS", machine).map_or(DEFAULT_SEPARATORS.into(), |ifs| ifs.text)
     }
 
     /// What the script itself put there.

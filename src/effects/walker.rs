@@ -144,6 +144,12 @@ impl<'a> Walker<'a> {
         }
     }
 
+    /// From now on, effects stand at `anchor`: what causes them has no shell text to point into.
+    pub fn stand_at(&mut self, anchor: Origin, reach: Reach) {
+        let (anchor, request) = (Some(anchor), self.request);
+        self.at.source = Rc::new(Source { anchor, reach, request, ..Source::default() });
+    }
+
     pub fn reach(&self) -> Reach {
         self.at.source.reach.max(if self.context.unreached {
             Reach::Indirect

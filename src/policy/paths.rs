@@ -59,7 +59,7 @@ pub(super) fn is_whole(target: &Target) -> bool {
     matches!(target.extent, Extent::Tree | Extent::Contents)
 }
 
-fn is_among(globs: &str, text: &str) -> bool {
+fn matches_any(globs: &str, text: &str) -> bool {
     globs.split_whitespace().any(|glob| pattern::matches(glob, text))
 }
 
@@ -101,8 +101,9 @@ impl Review<'_> {
             self.read_secret(target, reading);
         }
         let is_writable = || paths.write.iter().any(|glob| self.covers(&glob.value, &target.path));
-        let is_device = || is_among(HARMLESS_DEVICES, &text::from_os(&target.path));
-        let is_watched = self.is_strict() || self.retuned("path.read-outside").is_some();
+        let is_device = || matches_any(HARMLESS_DEVICES, &text::from_os(&target.path));
+        let is_watched =
+            self.is_strict() || self.policy.config.retuned("path.read-outside").is_some();
         if is_watched && self.zone(&target.path) == Zone::Outside && !is_writable() && !is_device()
         {
             self.raise(
@@ -115,7 +116,8 @@ impl Review<'_> {
 
     pub(super) fn write(&mut self, target: &Target, writing: Writing) {
         let path = text::from_os(&target.path);
-        if target.extent == Extent::Itself && is_among(HARMLESS_DEVICES, &path) || path == "/dev/fd"
+        if target.extent == Extent::Itself && matches_any(HARMLESS_DEVICES, &path)
+            || path == "/dev/fd"
         {
             return;
         }
@@ -127,7 +129,9 @@ impl Review<'_> {
             _ => "writes",
         };
         if !is_mode
-            && subject(target).strip_prefix("/dev/").is_some_and(|name| is_among(RAW_DEVICES, name))
+            && subject(target)
+                .strip_prefix("/dev/")
+                .is_some_and(|name| matches_any(RAW_DEVICES, name))
         {
             return self.raise(
                 "floor.device",

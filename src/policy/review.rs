@@ -235,6 +235,8 @@ impl<'a> Review<'a> {
     ) {
         let rule = builtin::rule(id).unwrap_or_else(|| panic!("there is no built-in rule {id}"));
         let retuned = self
+            .policy
+            .config
             .retuned(id)
             .filter(|rule| setting.layer != Layer::System || rule.layer == Layer::System);
         let verdict = retuned
@@ -254,7 +256,7 @@ impl<'a> Review<'a> {
             return;
         }
         let is_floor = rule.id.starts_with("floor.");
-        let retuned = self.retuned(&rule.id).filter(|_| !is_floor);
+        let retuned = config.retuned(&rule.id).filter(|_| !is_floor);
         let mut verdict =
             retuned.map_or(rule, |retuned| &retuned.value).verdict_under(config.profile);
         let by_system = retuned.is_some_and(|retuned| retuned.layer == Layer::System);
@@ -297,14 +299,6 @@ impl<'a> Review<'a> {
         {
             found.rule = Some(rule);
         }
-    }
-
-    pub fn retuned(&self, id: &str) -> Option<&'a Sourced<Rule>> {
-        self.policy
-            .config
-            .rules
-            .iter()
-            .rfind(|rule| rule.value.id == id && !rule.value.has_conditions())
     }
 
     fn add(

@@ -121,8 +121,7 @@ fn finding(
     reason: String,
     subject: &str,
 ) -> Option<Finding> {
-    let retuned =
-        config.rules.iter().rfind(|rule| rule.value.id == id && !rule.value.has_conditions());
+    let retuned = config.retuned(id);
     let verdict = match retuned {
         _ if matches!(verdict, RuleVerdict::Allow | RuleVerdict::Deny) => verdict,
         Some(rule) => rule.value.verdict_under(config.profile),

@@ -6,7 +6,7 @@ use super::arguments::Use;
 use crate::effects::inline::{self, Step, Surroundings};
 use crate::effects::state::{Channel, State};
 use crate::effects::value::{Argument, Value};
-use crate::effects::walker::{Source, Walker};
+use crate::effects::walker::Walker;
 use crate::effects::{
     Deleting, EffectKind, FileSpot, Reach, Reading, Unknown, Writing, statements,
 };
@@ -80,9 +80,7 @@ impl Walker<'_> {
                 span: 0..0,
             };
             anchor.file = if is_stream { anchor.file } else { Some(Rc::new(spot)) };
-            let (reach, request) = (anchor.reach, walker.request);
-            walker.at.source =
-                Rc::new(Source { anchor: Some(anchor), reach, request, ..Source::default() });
+            walker.stand_at(anchor, walker.reach());
             walker.inline_code(state, language, &content.at(&path.span), arguments);
         });
     }
@@ -124,10 +122,7 @@ impl Walker<'_> {
             Err(limit) => return self.stop_at(limit),
         };
         self.nested(|walker| {
-            let anchor = walker.origin(&code.span);
-            let (reach, request) = (anchor.reach.max(Reach::Indirect), walker.request);
-            walker.at.source =
-                Rc::new(Source { anchor: Some(anchor), reach, request, ..Source::default() });
+            walker.stand_at(walker.origin(&code.span), walker.reach().max(Reach::Indirect));
             steps.into_iter().for_each(|step| walker.take_step(state, step));
         });
     }

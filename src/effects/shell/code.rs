@@ -181,9 +181,7 @@ impl Walker<'_> {
         let Some(file) = file else { return vec![state] };
         let mut ends = self.within(|walker| {
             if is_inherited {
-                let anchor = Some(walker.origin(&span));
-                let (reach, request) = (Reach::StartUp, walker.request);
-                walker.at.source = Rc::new(Source { anchor, reach, request, ..Source::default() });
+                walker.stand_at(walker.origin(&span), Reach::StartUp);
             }
             walker.source(state, &file.at(&span))
         });

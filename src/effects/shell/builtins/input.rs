@@ -97,8 +97,7 @@ impl Walker<'_> {
         if is_one_line || !rest.is_empty() {
             state.connect(descriptor, Channel::data(Value::derived(rest, &input.taint)));
         }
-        let separators =
-            state.variables.value("IFS", self.machine).map_or(" \t\n".into(), |ifs| ifs.text);
+        let separators = state.variables.separators(self.machine);
         let is_blank = |c: char| c.is_ascii_whitespace() && separators.contains(c);
         let is_open = line.contains(UNKNOWN) || !text::is_known(&separators);
         let mut next = |is_last: bool| {

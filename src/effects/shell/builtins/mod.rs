@@ -18,12 +18,13 @@ use crate::effects::{EffectKind, Unknown};
 use crate::text::{NAME, UNKNOWN};
 
 /// They change nothing that the walk keeps track of.
-const INERT: [&str; 22] = [
-    "alias", "unalias", "bg", "fg", "jobs", "disown", "wait", "type", "help", "history", "times",
-    "ulimit", "umask", "dirs", "caller", "bind", "complete", "compgen", "compopt", "setopt",
-    "unsetopt", "suspend",
+const INERT: [&str; 21] = [
+    "unalias", "bg", "fg", "jobs", "disown", "wait", "type", "help", "history", "times", "ulimit",
+    "umask", "dirs", "caller", "bind", "complete", "compgen", "compopt", "setopt", "unsetopt",
+    "suspend",
 ];
-const OTHERS: [&str; 27] = [
+const OTHERS: [&str; 28] = [
+    "alias",
     "cd",
     "pushd",
     "popd",

@@ -82,8 +82,7 @@ impl Walker<'_> {
         if !self.step() {
             return;
         }
-        let separators =
-            state.variables.value("IFS", self.machine).map_or(" \t\n".into(), |ifs| ifs.text);
+        let separators = state.variables.separators(self.machine);
         let mut fields = Fields::split_at(separators);
         let assigned = match parts.first() {
             Some(Part::Bare(text)) if tildes == Tildes::InAssignment && text.contains('~') => {

@@ -40,8 +40,7 @@ impl Walker<'_> {
             items = self.operate(state, parameter, items);
         }
         if items.all == Some('*') && quoted {
-            let separators =
-                state.variables.value("IFS", self.machine).map_or(" ".into(), |ifs| ifs.text);
+            let separators = state.variables.separators(self.machine);
             let separator = Value::new(separators.chars().take(1).collect::<String>());
             let mut values = items.values.into_iter();
             let mut joined = values.next().unwrap_or_default();
