@@ -2,10 +2,9 @@
 
 use std::collections::HashMap;
 use std::io::{self, BufRead, BufReader, BufWriter, Write};
-use std::panic::{self, AssertUnwindSafe};
 use std::path::{Path, PathBuf};
 
-use anyhow::{Context, Result, anyhow, bail, ensure};
+use anyhow::{Context, Result, bail, ensure};
 use serde::Serialize;
 use serde_json::{Map, Value};
 
@@ -71,11 +70,7 @@ impl Batch<'_> {
         let mut id = None;
         let judged = parse(line).and_then(|mut fields| {
             id = fields.remove("id");
-            panic::catch_unwind(AssertUnwindSafe(|| self.judge(fields))).unwrap_or_else(|_| {
-                // The judge may have stopped halfway through filling a cache.
-                self.folders.clear();
-                Err(anyhow!("guard-exec failed on this command, which is a bug"))
-            })
+            self.judge(fields)
         });
         match judged {
             Ok(report) => Answer { id, report: Some(report), error: None },

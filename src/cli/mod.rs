@@ -17,16 +17,16 @@ mod shell_line;
 mod stream;
 mod undo;
 
+use std::env;
 use std::ffi::OsString;
 use std::io::{self, Write};
 use std::os::unix::ffi::OsStrExt;
 use std::path::PathBuf;
-use std::{env, panic};
 
 use anyhow::{Context, Result, bail};
 use clap::Parser;
 
-use crate::host::process;
+use crate::host::{crash, process};
 use command_line::Options;
 use options::SharedOptions;
 
@@ -50,16 +50,17 @@ pub fn main() -> i32 {
     } else {
         ERROR_WHEN_RUNNING
     };
-    let attempt = || agent::intercept(&argv).unwrap_or_else(|| dispatch(own, rest, failure));
-    let status = match panic::catch_unwind(attempt) {
-        Ok(Ok(status)) => status,
-        Ok(Err(error)) => {
-            let _ = writeln!(io::stderr(), "guard-exec: {error:#}");
-            failure
-        }
-        Err(_) => failure,
-    };
+    crash::exit_on_panic(failure);
+    let result = agent::intercept(&argv).unwrap_or_else(|| dispatch(own, rest, failure));
+    let status = or_report(result, failure);
     io::stdout().flush().map_or(failure, |()| status)
+}
+
+fn or_report(status: Result<i32>, failure: i32) -> i32 {
+    status.unwrap_or_else(|error| {
+        _ = writeln!(io::stderr(), "guard-exec: {error:#}");
+        failure
+    })
 }
 
 fn dispatch(own: &[OsString], rest: &[OsString], failure: i32) -> Result<i32> {

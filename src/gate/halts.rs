@@ -20,6 +20,10 @@ pub struct Halts<'a>(pub Store<'a>);
 impl Halts<'_> {
     /// The halt on this run or on one that started it.
     pub fn find(&self, run: &Run) -> Option<Halt> {
+        // Nearly always so, and a file's name takes a digest, whose set-up is slow in a virtual machine.
+        if !self.0.file(Folder::HALTS, "").exists() {
+            return None;
+        }
         run.lineage().find_map(|name| {
             let file = Some(self.file(name)).filter(|file| file.exists())?;
             // One that cannot be read still holds.

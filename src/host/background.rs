@@ -1,7 +1,5 @@
 //! Work that goes on after this process has become another program.
 
-use std::panic::{self, AssertUnwindSafe};
-
 use rustix::process::{Pid, WaitOptions};
 
 /// Does `work` in a copy of this process, which has none of its descriptors and is no child of it:
@@ -21,7 +19,7 @@ pub fn detach(work: impl FnOnce()) {
                 _ = rustix::process::setsid();
                 _ = rustix::process::chdir("/");
                 close_all_but(&[]);
-                drop(panic::catch_unwind(AssertUnwindSafe(work)));
+                work();
             }
             libc::_exit(0);
         }

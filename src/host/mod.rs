@@ -4,6 +4,7 @@ pub mod ancestry;
 pub mod background;
 mod case;
 pub mod clock;
+pub mod crash;
 pub mod fence;
 pub mod git;
 pub mod journal;

@@ -166,28 +166,6 @@ pub fn mirror(status: ExitStatus) -> i32 {
     128 + signal
 }
 
-/// Turns a crash into exit status 2 with a reason, since agents let a call through when its hook
-/// dies by a signal.
-pub fn block_on_crash() {
-    extern "C" fn block(_: i32) {
-        let reason = b"guard-exec: crashed, so the call is blocked\n";
-        // SAFETY: both calls are safe in a handler.
-        unsafe {
-            libc::write(2, reason.as_ptr().cast(), reason.len());
-            libc::_exit(2);
-        }
-    }
-    // The handler needs a stack of its own to outlive an overflow.
-    let size = 64 * 1024;
-    let memory = Vec::<u8>::with_capacity(size).leak().as_mut_ptr();
-    let stack = libc::stack_t { ss_sp: memory.cast(), ss_flags: 0, ss_size: size };
-    // SAFETY: the memory is never freed.
-    unsafe { libc::sigaltstack(&stack, ptr::null_mut()) };
-    for signal in [libc::SIGSEGV, libc::SIGBUS, libc::SIGABRT, libc::SIGILL, libc::SIGPIPE] {
-        install(signal, block as *const () as usize, libc::SA_ONSTACK);
-    }
-}
-
 /// Fills closed standard descriptors until the next `exec`, so that none of our files gets their
 /// number and receives a message meant for stderr.
 pub fn reserve_standard_descriptors() {
@@ -201,7 +179,7 @@ pub fn reserve_standard_descriptors() {
     }
 }
 
-fn install(signal: i32, handler: libc::sighandler_t, flags: i32) {
+pub(super) fn install(signal: i32, handler: libc::sighandler_t, flags: i32) {
     // SAFETY: all zeroes is a valid `sigaction`, and the handlers above suit their flags.
     unsafe {
         let mut action: libc::sigaction = std::mem::zeroed();

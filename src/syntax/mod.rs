@@ -68,7 +68,7 @@ fn read(scanner: &mut Scanner) -> Script {
     if Limit::is_too_long(scanner.text) {
         return failed(Problem::Limit(Limit::Size), 0);
     }
-    if let Some(at) = memchr::memchr(0, scanner.text.as_bytes()) {
+    if let Some(at) = scanner.text.find('\0') {
         return failed(Problem::Unexpected("a NUL byte".into()), at);
     }
     let mut script = Script::default();

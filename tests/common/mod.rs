@@ -19,7 +19,11 @@ use std::process::{Command, Output, Stdio};
 use serde_json::Value;
 use tempfile::TempDir;
 
-pub const GUARD: &str = env!("CARGO_BIN_EXE_guard-exec");
+/// `GUARD_UNDER_TEST` names another build, such as an installed one.
+pub const GUARD: &str = match option_env!("GUARD_UNDER_TEST") {
+    Some(other) => other,
+    None => env!("CARGO_BIN_EXE_guard-exec"),
+};
 
 pub struct World {
     _folder: TempDir,

@@ -1,7 +1,6 @@
 //! `hook`: judge one tool call and answer in the agent's form.
 
 use std::io::{self, IsTerminal, Read, Write};
-use std::panic::{self, UnwindSafe};
 use std::path::{Path, PathBuf};
 use std::time::Instant;
 
@@ -13,7 +12,7 @@ use crate::agents::{Agent, setup};
 use crate::config::Overrides;
 use crate::effects::{Request, ToolUse};
 use crate::gate::{self, Caller, Outcome};
-use crate::host::process;
+use crate::host::crash;
 use crate::judge::Judge;
 use crate::policy::tools::{self, Facts};
 use crate::policy::{self, Decision, Report, Verdict};
@@ -21,12 +20,13 @@ use crate::redact::Redactor;
 use crate::undo::{self, Insight, Route};
 use crate::{references, text};
 
-const BLOCKED: i32 = 2;
+/// With a reason, this is the one failure that every agent takes as a block.
+pub const BLOCKED: i32 = 2;
 /// Parsed, JSON can take 70 times its size.
 const LARGEST_INPUT: u64 = 8 << 20;
 
 pub fn run(named: Protocol, checking: bool, overrides: &Overrides) -> Result<i32> {
-    process::block_on_crash();
+    crash::block_on_signal();
     let input = read_input()?;
     let started = Instant::now();
     let mut call =
@@ -50,17 +50,6 @@ pub fn run(named: Protocol, checking: bool, overrides: &Overrides) -> Result<i32
         writeln!(io::stderr(), "{message}")?;
     }
     Ok(reply.status)
-}
-
-/// Exit status 2 with a reason is the one failure that every agent takes as a block.
-pub fn blocking_on_error(hook: impl FnOnce() -> Result<i32> + UnwindSafe) -> i32 {
-    let reason = match panic::catch_unwind(hook) {
-        Ok(Ok(status)) => return status,
-        Ok(Err(error)) => format!("{error:#}"),
-        Err(_) => "crashed, so the call is blocked".into(),
-    };
-    let _ = writeln!(io::stderr(), "guard-exec: {reason}");
-    BLOCKED
 }
 
 fn read_input() -> Result<Vec<u8>> {

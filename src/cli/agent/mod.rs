@@ -19,6 +19,7 @@ use crate::agents::hook::Protocol;
 use crate::agents::{self, Agent};
 use crate::config::Overrides;
 use crate::config::launch::Sandbox;
+use crate::host::crash;
 use crate::host::process::Exec;
 use crate::text;
 
@@ -102,7 +103,9 @@ pub fn intercept(argv: &[OsString]) -> Option<Result<i32>> {
         (Some((_, kind)), _) => shims::own_hook(kind, &argv[1..]),
     };
     if let Some(protocol) = protocol {
-        return Some(Ok(hook::blocking_on_error(|| hook::run(protocol, false, &overrides()?))));
+        crash::exit_on_panic(hook::BLOCKED);
+        let status = overrides().and_then(|overrides| hook::run(protocol, false, &overrides));
+        return Some(Ok(super::or_report(status, hook::BLOCKED)));
     }
     let (name, kind) = shim?;
     Some(overrides().and_then(|overrides| shims::run(name, kind, argv, &overrides)))

@@ -15,7 +15,6 @@ use std::mem::{self, MaybeUninit};
 use std::os::fd::{AsRawFd, FromRawFd, OwnedFd};
 use std::os::unix::net::UnixStream;
 use std::os::unix::process::ExitStatusExt;
-use std::panic::{self, AssertUnwindSafe};
 use std::process::ExitStatus;
 use std::ptr;
 
@@ -78,8 +77,6 @@ pub fn start(supervise: impl FnOnce(Family, Listener)) -> Result<()> {
         Some(listener) => {
             drop(ours);
             background::close_all_but(&[listener.as_raw_fd(), family.reports.as_raw_fd()]);
-            // With one thread gone, calls would wait for ever. With all gone, they fail.
-            panic::set_hook(Box::new(|_| exit(FAILED)));
             supervise(family, Listener::new(listener));
         }
         None => family.reap(|_, _| ()),
@@ -185,7 +182,7 @@ pub fn in_child(like: u32, work: impl FnOnce() -> bool) -> io::Result<u32> {
     process::set_handler(libc::SIGTERM, libc::SIG_DFL);
     // SAFETY: all zeroes is the empty set.
     set_signal_mask(&unsafe { mem::zeroed() });
-    exit(i32::from(!panic::catch_unwind(AssertUnwindSafe(work)).unwrap_or(false)))
+    exit(i32::from(!work()))
 }
 
 /// The standard error of another process.
