@@ -6,8 +6,15 @@ lists:
   # Each has its code in src/effects/shell/builtins/, as `declare` and its kin do.
   followed_builtins: [alias, cd, pushd, popd, eval, source, ".", exec, command, builtin, unset, set, shopt, shift,
     read, mapfile, readarray, getopts, trap, exit, logout, return, break, continue, let, hash, enable, printf]
+  builtins_only_of_bash: [mapfile, readarray, shopt]
   # The shell sets these to a number or a plain word.
   bash_word_variables: [RANDOM, SRANDOM, SECONDS, LINENO, UID, EUID, PPID, BASHPID, HOSTNAME, OSTYPE, HOSTTYPE,
     MACHTYPE, EPOCHSECONDS, EPOCHREALTIME, OPTIND, SHLVL, BASH_VERSION]
   # These may hold anything.
   bash_other_variables: [FUNCNAME, PIPESTATUS, DIRSTACK, GROUPS, SHELLOPTS, BASHOPTS, COPROC]
+  # What a shell reads as it starts answers only to the floor. These lie in the home folder.
+  user_start_up_files: [.bashrc, .bash_profile, .bash_login, .bash_aliases, .profile, .zshrc, .zshenv, .zprofile, .zlogin]
+  # How the paths of the system's own begin.
+  system_start_up_files: [/etc/profile, /etc/bash.bashrc, /etc/bashrc, /etc/zsh]
+  # Agents keep copies of a started shell's functions and variables in folders of these names.
+  snapshot_folders: [shell-snapshots, shell_snapshots]

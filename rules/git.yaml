@@ -104,6 +104,7 @@ programs:
                   --default: value}
         forms: [{flags: [-l, --get, --get-all, --get-regexp], options: {-f --file: print}, predictable: true}]
       - {names: [archive], options: {-o --output: write, --format: value, --prefix: value, --remote: value}}
+      - {names: [checkout-index], options: {--prefix: write-into, -f --force: switch}}
       - {names: [format-patch], options: {-o --output-directory: write-into}}
       - {names: [bundle], subcommands: [{names: [create], operands: [write, value...]}]}
       - {names: [bisect], subcommands: [{names: [run], operands: [command]}]}

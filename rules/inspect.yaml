@@ -101,3 +101,8 @@ programs:
   - names: [nm, objdump, readelf, otool, size, ldd, c++filt, addr2line, zipinfo]
     safe: true
     predictable: true
+
+lists:
+  # The tests of `find` that take a value and may rule out any path.
+  find_tests_with_value: [-amin, -anewer, -atime, -cmin, -cnewer, -ctime, -fstype, -gid, -group, -ilname, -inum,
+    -links, -lname, -mmin, -mtime, -perm, -samefile, -size, -uid, -used, -user, -xtype, -context]

@@ -20,6 +20,7 @@ mod agents;
 mod cli;
 mod config;
 mod effects;
+mod expressions;
 #[cfg(any(fuzzing, test))]
 pub mod fuzzing;
 mod gate;

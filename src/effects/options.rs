@@ -20,6 +20,9 @@ pub struct Options {
     pub lastpipe: bool,
     pub physical: bool,
     pub no_braces: bool,
+    pub execfail: bool,
+    /// Ways through the script with other options for globs were joined, so no glob is listed.
+    pub globs_are_unsure: bool,
     pub zsh: ZshOptions,
 }
 
@@ -69,6 +72,7 @@ impl Options {
             "nocasematch" => &mut self.nocasematch,
             "globstar" => &mut self.globstar,
             "lastpipe" => &mut self.lastpipe,
+            "execfail" => &mut self.execfail,
             "P" | "physical" => &mut self.physical,
             "B" | "braceexpand" => return self.no_braces = !on,
             _ => return,
@@ -115,15 +119,23 @@ impl Options {
 
     /// For a shell that may have either these or the other.
     pub fn join(&mut self, other: Self) {
+        let globbing = |it: &Self| (it.dotglob, it.nullglob, it.nocaseglob, it.globstar);
+        let of_zsh = |it: &Self| ZshOptions { local: false, pushes_folders: false, ..it.zsh };
+        self.globs_are_unsure |= other.globs_are_unsure || globbing(self) != globbing(&other);
+        self.zsh.is_foreign |=
+            self.is_zsh() && (self.globs_are_unsure || of_zsh(self) != of_zsh(&other));
+        // Each keeps the setting under which more can happen.
         self.errexit &= other.errexit;
         self.nounset &= other.nounset;
         self.noglob &= other.noglob;
+        self.no_braces &= other.no_braces;
+        self.allexport |= other.allexport;
+        self.pipefail |= other.pipefail;
+        self.dotglob |= other.dotglob;
+        self.nullglob |= other.nullglob;
         self.failglob |= other.failglob;
-        let expansion = |it: &Self| {
-            let zsh = ZshOptions { local: false, pushes_folders: false, ..it.zsh };
-            (zsh, it.dotglob, it.nullglob, it.nocaseglob)
-        };
-        self.zsh.is_foreign |= self.is_zsh() && expansion(self) != expansion(&other);
+        self.nocasematch |= other.nocasematch;
+        self.execfail |= other.execfail;
         self.zsh.pushes_folders |= other.zsh.pushes_folders;
     }
 }

@@ -4,7 +4,10 @@ use std::ops::Range;
 use std::path::PathBuf;
 use std::rc::Rc;
 
-use super::effect::{Analysis, Effect, EffectKind, FileSpot, Origin, Reading, Scrutiny, Unknown};
+use super::effect::{
+    Access, Analysis, Effect, EffectKind, FileSpot, Origin, Reading, Scrutiny, Unknown,
+};
+use super::invocation::Invocation;
 use super::place::Place;
 use super::stream::{Shown, Stream};
 use crate::limits::{self, Limit};
@@ -45,6 +48,8 @@ pub struct Record {
     pub request_span: Range<usize>,
     /// The command and the folder of the last `dir/*`, which is recorded once for all its names.
     pub last_sweep: Option<(usize, String)>,
+    /// How many effects `files_read_since_last_asked` has been through.
+    searched: usize,
     is_stopped: bool,
 }
 
@@ -57,6 +62,7 @@ impl Record {
             request_span: span.clone(),
             at: Position { source: Rc::new(source), span, excerpt, ..Position::default() },
             last_sweep: None,
+            searched: 0,
             is_stopped: false,
         }
     }
@@ -105,13 +111,18 @@ impl Record {
         self.emit(kind, &self.at.span.clone());
     }
 
+    /// With its position among the effects.
+    pub fn last_run(&self) -> Option<(usize, &Invocation)> {
+        let mut effects = self.analysis.effects.iter().enumerate().rev();
+        effects.find_map(|(position, effect)| Some((position, effect.run()?)))
+    }
+
     /// The latest run prints this to the caller.
     pub fn show(&mut self, stream: Rc<Stream>) {
-        let is_run = |effect: &Effect| matches!(effect.kind, EffectKind::Run(_));
         if self.analysis.shown.len() >= limits::EFFECTS {
             self.stop(Limit::Effects);
         } else if self.scrutiny() != Scrutiny::FloorOnly
-            && let Some(effect) = self.analysis.effects.iter().rposition(is_run)
+            && let Some((effect, _)) = self.last_run()
         {
             self.analysis.shown.push(Shown { stream, effect });
         }
@@ -123,6 +134,15 @@ impl Record {
         let latest =
             self.analysis.effects.iter().enumerate().rev().take(NEAR_EFFECTS).find(is_read);
         self.analysis.filtered.extend(latest.map(|(position, _)| position));
+    }
+
+    /// Those whose content may be in some value.
+    pub fn files_read_since_last_asked(&mut self) -> Vec<Place> {
+        let first = std::mem::replace(&mut self.searched, self.analysis.effects.len());
+        let accesses = self.analysis.effects[first..].iter().flat_map(Effect::accesses);
+        let reads =
+            accesses.filter(|(it, ..)| matches!(it, Access::Read(Reading::Print | Reading::Copy)));
+        reads.map(|(_, place, _)| place.clone()).collect()
     }
 
     /// Starts a command of its own, as far as `allow` rules go.

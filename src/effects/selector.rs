@@ -4,6 +4,7 @@ use std::rc::Rc;
 
 use super::holes::Holes;
 use super::paths::{child, last_name};
+use crate::expressions;
 use crate::host::machine::{FileKind, Machine};
 use crate::syntax::pattern;
 
@@ -29,6 +30,9 @@ pub enum Test {
     Maybe,
     Name(Glob),
     Path(Glob),
+    /// As `Name` and `Path`, with an expression in the syntax of the `regex` crate.
+    NameLike(Rc<str>),
+    PathLike(Rc<str>),
     IsFolder,
     /// It is at most this many names below the start.
     WithinDepth(usize),
@@ -72,8 +76,8 @@ impl Selector {
         Self { name, start: ".".into(), test, recursive }
     }
 
-    pub(super) fn everything() -> Self {
-        Self { name: None, start: ".".into(), test: Test::Always(true), recursive: true }
+    pub(super) fn everything(name: Option<String>, recursive: bool) -> Self {
+        Self { name, start: ".".into(), test: Test::Always(true), recursive }
     }
 
     pub(super) fn found_by(search: &Search, name: Option<String>, recursive: bool) -> Self {
@@ -109,11 +113,14 @@ struct Candidate<'a> {
 impl Candidate<'_> {
     /// `None` if it cannot be told. That stays so under `Not`, which a plain "may" would not.
     fn passes(self, test: &Test) -> Option<bool> {
+        let path = || self.path_from(&self.selector.start);
         match test {
             Test::Always(answer) => Some(*answer),
             Test::Maybe => None,
-            Test::Name(glob) => glob.matches(last_name(&self.path_from(&self.selector.start))),
-            Test::Path(glob) => glob.matches(&self.path_from(&self.selector.start)),
+            Test::Name(glob) => glob.matches(last_name(&path())),
+            Test::Path(glob) => glob.matches(&path()),
+            Test::NameLike(expression) => expressions::try_match(expression, last_name(&path())),
+            Test::PathLike(expression) => expressions::try_match(expression, &path()),
             Test::IsFolder => match self.machine.entry(&self.path_from(self.folder))? {
                 FileKind::Link(_) => None,
                 entry => Some(entry == FileKind::Folder),
@@ -216,42 +223,6 @@ impl Glob {
         Self { text: text.to_owned(), ignores_case }
     }
 
-    /// The glob for a regular expression that is plain enough, in its basic or extended spelling.
-    /// Unless `is_anchored`, it may match any part of a text.
-    pub fn of_regex(regex: &str, is_anchored: bool, ignores_case: bool) -> Option<Self> {
-        if regex.len() > LONGEST_REGEX {
-            return None;
-        }
-        let open_end = if is_anchored { "" } else { "*" };
-        let (mut glob, mut depth) = (String::new(), 0);
-        let mut chars = regex.chars().peekable();
-        let mut starts_branch = true;
-        while let Some(first) = chars.next() {
-            if std::mem::take(&mut starts_branch) && first != '^' {
-                glob += open_end;
-            }
-            let (c, is_escaped) =
-                if first == '\\' { (chars.next()?, true) } else { (first, false) };
-            match c {
-                '(' => (glob, depth) = (glob + "@(", depth + 1),
-                ')' => (glob, depth) = (glob + ")", depth - 1),
-                '|' if depth > 0 => glob.push('|'),
-                '|' => (glob, starts_branch) = (glob + open_end + "|", true),
-                '.' if is_escaped => glob.push('.'),
-                '.' if chars.next_if_eq(&'*').is_some() => glob.push('*'),
-                '.' => glob.push('?'),
-                '^' if !is_escaped => {}
-                '$' if chars.peek().is_none() => {
-                    return Some(Self::new(&format!("@({glob})"), ignores_case));
-                }
-                '*' | '+' | '?' | '{' | '[' | '$' => return None,
-                _ if is_escaped && c != '/' => return None,
-                _ => glob.push(c),
-            }
-        }
-        Some(Self::new(&format!("@({glob}{open_end})"), ignores_case))
-    }
-
     fn matches(&self, text: &str) -> Option<bool> {
         let matches =
             pattern::matches(&self.folded(&self.text.holes_as_glob()), &self.folded(text));
@@ -261,18 +232,4 @@ impl Glob {
     fn folded(&self, text: &str) -> String {
         if self.ignores_case { text.to_lowercase() } else { text.to_owned() }
     }
-}
-
-#[test]
-fn a_plain_regular_expression_has_a_glob() {
-    let cases = [
-        (r".*\.\(c\|h\)", true, "./src/a.h", "./src/a.hpp"),
-        (r"\.git/", false, "./.git/HEAD", "./.gitignore"),
-        (r"^\./src|\.md$", false, "./docs/a.md", "./docs/src/a.mdx"),
-    ];
-    for (regex, is_anchored, matching, other) in cases {
-        let glob = Glob::of_regex(regex, is_anchored, false).unwrap();
-        assert_eq!((glob.matches(matching), glob.matches(other)), (Some(true), Some(false)));
-    }
-    assert_eq!(Glob::of_regex("a+", false, false), None);
 }

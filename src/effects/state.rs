@@ -20,7 +20,8 @@ pub struct State {
     pub variables: Variables,
     /// What the running function's local variables hide.
     pub hidden: OrdMap<Rc<str>, Slot>,
-    pub functions: OrdMap<Rc<str>, Shared<Function>>,
+    /// What each name may be defined as. `None` stands for no function.
+    pub functions: OrdMap<Rc<str>, Vec<Option<Function>>>,
     pub traps: Vec<Shared<Trap>>,
     /// `$0`, `$1` and so on.
     pub positional: Rc<Vec<Value>>,
@@ -47,7 +48,7 @@ pub type States = Vec<State>;
 #[derive(Debug)]
 pub struct Shared<T>(pub Rc<T>);
 
-#[derive(Debug)]
+#[derive(Clone, Debug)]
 pub struct Function {
     pub body: Rc<Command>,
     pub source: Rc<Source>,
@@ -103,6 +104,12 @@ impl<T> Clone for Shared<T> {
 impl<T> PartialEq for Shared<T> {
     fn eq(&self, other: &Self) -> bool {
         Rc::ptr_eq(&self.0, &other.0)
+    }
+}
+
+impl PartialEq for Function {
+    fn eq(&self, other: &Self) -> bool {
+        Rc::ptr_eq(&self.body, &other.body) && self.exported == other.exported
     }
 }
 
@@ -175,6 +182,10 @@ impl State {
         Some(any)
     }
 
+    pub fn definitions(&self, name: &str) -> Vec<Option<Function>> {
+        self.functions.get(name).cloned().unwrap_or_else(|| vec![None])
+    }
+
     pub fn with_status(self, status: Status) -> Self {
         Self { status, ..self }
     }
@@ -209,7 +220,10 @@ impl State {
         }
         self.variables.join(&other.variables, machine);
         for name in differing_keys(&self.functions, &other.functions) {
-            self.functions.extend(other.functions.get(&name).map(|found| (name, found.clone())));
+            let (mut all, mut more) = (self.definitions(&name), other.definitions(&name));
+            more.retain(|definition| !all.contains(definition));
+            all.append(&mut more);
+            self.functions.insert(name, all);
         }
         for name in differing_keys(&self.hidden, &other.hidden) {
             self.hidden.extend(other.hidden.get(&name).map(|found| (name, found.clone())));

@@ -73,6 +73,10 @@ impl Stream {
         Rc::new(Self { content, filters: Vec::new() })
     }
 
+    pub fn is_whole_file(&self) -> bool {
+        self.filters.is_empty() && matches!(self.content, Content::File(_))
+    }
+
     pub(super) fn through(mut self: Rc<Self>, filters: &[Filter]) -> Rc<Self> {
         for filter in filters {
             if matches!(self.filters.last(), Some(Filter::Unknown | Filter::Nothing)) {

@@ -65,18 +65,28 @@ impl Taint {
         self.filled_in |= other.filled_in;
         self.processes = self.processes.take().or_else(|| other.processes.clone());
         for file in &other.files {
-            if self.files.len() < REMEMBERED_FILES && !self.files.contains(file) {
+            if !self.may_lack_files() && !self.files.contains(file) {
                 self.files.push(Rc::clone(file));
             }
         }
         // Comparing the other's streams with each other would be most of a long pipeline's cost.
         let own = self.streams.len();
         for stream in &other.streams {
-            if self.streams.len() < REMEMBERED_STREAMS && !self.streams[..own].contains(stream) {
+            // A file that is left out here is not seen to pass a filter, so all of it counts as printed.
+            let is_spare = self.streams.len() >= REMEMBERED_STREAMS && stream.is_whole_file();
+            if !is_spare && !self.streams[..own].contains(stream) {
                 self.streams.push(Rc::clone(stream));
             }
         }
         other.searches.iter().for_each(|search| self.add_search(search));
+    }
+
+    pub fn may_lack_files(&self) -> bool {
+        self.files.len() >= REMEMBERED_FILES
+    }
+
+    pub fn may_lack_searches(&self) -> bool {
+        self.searches.len() >= REMEMBERED_SEARCHES
     }
 
     /// Only those of the paths in it are left that pass this test too.
@@ -90,7 +100,7 @@ impl Taint {
     }
 
     pub fn add_search(&mut self, search: &Rc<Search>) {
-        let has_room = self.searches.len() < REMEMBERED_SEARCHES;
+        let has_room = !self.may_lack_searches();
         match self.searches.iter_mut().find(|kept| kept.printed == search.printed) {
             // Two searches printed the same line, and there is no telling which one is meant.
             Some(kept) if kept != search => Rc::make_mut(kept).test = Test::Maybe,

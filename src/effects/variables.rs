@@ -5,7 +5,7 @@ use std::rc::Rc;
 use imbl::OrdMap;
 use imbl::ordmap::DiffItem;
 
-use super::holes::{NAME, UNKNOWN};
+use super::holes::{Holes, NAME, UNKNOWN};
 use super::value::Value;
 use crate::host::machine::Machine;
 use crate::rules::lists::{BASH_OTHER_VARIABLES, BASH_WORD_VARIABLES};
@@ -226,6 +226,13 @@ impl Variables {
 
     pub fn differences(&self, other: &Self) -> Vec<Rc<str>> {
         differing_keys(&self.assigned, &other.assigned)
+    }
+
+    /// Whether a variable has a known text here, or none, that it does not have in the other.
+    pub fn knows_more_than(&self, other: &Self, machine: &dyn Machine) -> bool {
+        let is_known =
+            |all: &Self, name| all.value(name, machine).is_none_or(|it| it.text.is_known());
+        self.differences(other).iter().any(|name| is_known(self, name) && !is_known(other, name))
     }
 
     pub fn join(&mut self, other: &Self, machine: &dyn Machine) {

@@ -1,9 +1,10 @@
 //! Rules on programs and their arguments, on the text of a command, and on an agent's tools.
 
+use super::matching;
 use super::review::Review;
-use super::{expressions, matching};
 use crate::config::Sourced;
 use crate::effects::{Action, Invocation, Scrutiny};
+use crate::expressions;
 use crate::rules::lists::NAMESAKES;
 use crate::rules::{Rule, RuleId, RuleVerdict, builtin};
 use crate::syntax::pattern;

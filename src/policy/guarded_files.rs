@@ -1,5 +1,6 @@
 //! Files that steer the guard, git or an agent, and so may not be changed unseen.
 
+use std::cell::Cell;
 use std::path::{Path, PathBuf};
 
 use super::paths::{Zone, shown, subject};
@@ -19,7 +20,7 @@ const PROTECTED: [(List, &str); 3] = [
 ];
 
 /// `.git` is searched this far for what a selector matches, the shallowest first.
-const MOST_SEARCHED: usize = 400;
+const MOST_SEARCHED: usize = 1000;
 
 fn spelled(path: &Path, spell: fn(&str) -> String) -> PathBuf {
     text::to_path(&spell(&text::from_os(path)))
@@ -142,7 +143,12 @@ impl Review<'_> {
         let top = if is_inside { target.path.clone() } else { target.path.join(".git") };
         let is_reached =
             |path: &Path| self.protection(path, false).is_some() && target.may_reach(path, machine);
-        self.find_file(&top, MOST_SEARCHED, |_| false, is_reached)
+        // One of the 256 folders of loose objects stands for all, or they would crowd out the rest.
+        let met_objects = Cell::new(false);
+        let is_more_objects = |name: &str| {
+            name.len() == 2 && u8::from_str_radix(name, 16).is_ok() && met_objects.replace(true)
+        };
+        self.find_file(&top, MOST_SEARCHED, is_more_objects, is_reached)
     }
 
     fn protection(&self, path: &Path, goes_below: bool) -> Option<&'static str> {

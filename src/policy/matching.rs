@@ -1,7 +1,7 @@
 //! Whether a rule's conditions hold for one use of a program.
 
-use super::expressions;
 use crate::effects::{GivenOption, Invocation, Operand};
+use crate::expressions;
 use crate::rules::{Matcher, Rule, builtin};
 use crate::syntax::pattern;
 

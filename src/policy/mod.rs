@@ -9,7 +9,6 @@ mod commands;
 mod connections;
 mod decision;
 mod elsewhere;
-mod expressions;
 mod files;
 mod finding;
 mod globs;

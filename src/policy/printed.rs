@@ -217,7 +217,7 @@ impl<'a> Review<'a> {
         files.into_iter().find_map(|file| {
             let content = self.policy.machine.read(&text::from_os(&file), SETTINGS_BYTES)?;
             // Nearly every search ends here. One that cannot be followed proves nothing.
-            let is_hit = |line| super::expressions::try_match(&grep.expression, line);
+            let is_hit = |line| crate::expressions::try_match(&grep.expression, line);
             content.lines().find(|line| is_hit(line) == Some(!grep.inverts))?;
             let name = Path::new(".").join(file.strip_prefix(&self.request.cwd).unwrap_or(&file));
             let left =

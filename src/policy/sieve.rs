@@ -2,8 +2,8 @@
 
 use std::ops::RangeInclusive;
 
-use super::expressions;
 use crate::effects::{Filter, Grep};
+use crate::expressions;
 
 /// Less than this of a secret, and less than half, tells which one it is and no more.
 const SHORTEST_TELLING_PART: usize = 12;

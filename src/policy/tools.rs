@@ -3,10 +3,11 @@
 use serde_json::Value;
 
 use super::decision::Lifted;
-use super::{Finding, Verdict, expressions};
+use super::{Finding, Verdict};
 use crate::config::Config;
 use crate::config::tools::{Patterns, ToolRule};
 use crate::effects::statements;
+use crate::expressions;
 use crate::rules::lists::DATABASE_WORDS;
 use crate::rules::{Language, Matcher, Profile, Rule, RuleId, RuleVerdict, builtin};
 use crate::syntax::pattern;

@@ -169,9 +169,17 @@ impl<'a> Builder<'a> {
                 CommandKind::Loop { until: false, condition, body: self.loop_body()? }
             }
             "for_statement" => {
-                self.mark(&["for", "select"])?;
+                let is_select = self.mark(&["for", "select"])? == "select";
                 let names = vec![self.word()?.bare().unwrap_or_default().to_owned()];
-                let words = if self.mark(&["in"]).is_some() { Some(self.words()?) } else { None };
+                let mut words =
+                    if self.mark(&["in"]).is_some() { Some(self.words()?) } else { None };
+                // A reply that is no choice leaves the variable empty.
+                if let Some(words) = words.as_mut().filter(|_| is_select) {
+                    words.push(Word {
+                        parts: vec![Part::Quoted("".into())],
+                        span: node.span.clone(),
+                    });
+                }
                 CommandKind::For { names, words, body: self.loop_body()? }
             }
             "case_statement" => self.case()?,

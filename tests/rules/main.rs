@@ -3,6 +3,7 @@
 mod cases;
 #[path = "../common/mod.rs"]
 mod common;
+mod crowds;
 mod examples;
 mod help;
 mod losses;

@@ -66,8 +66,12 @@ impl Files<'_> {
 
     /// Data goes to the network, and with it the files that it was made from.
     pub fn send(&mut self, taint: &Taint, span: &Range<usize>) {
-        for file in &taint.files {
-            self.record.emit(EffectKind::Read(Place::clone(file), Reading::Send), span);
+        let files = match taint.may_lack_files() {
+            true => self.record.files_read_since_last_asked(),
+            false => taint.files.iter().map(|file| Place::clone(file)).collect(),
+        };
+        for file in files {
+            self.record.emit(EffectKind::Read(file, Reading::Send), span);
         }
         let logins = taint.streams.iter().filter(|it| matches!(it.content, Content::Login(_)));
         logins.for_each(|login| self.record.show(Rc::clone(login)));

@@ -7,4 +7,4 @@ mod view;
 
 pub use access::Files;
 pub use transfers::Link;
-pub use view::{Disk, Resolved, View};
+pub use view::{Disk, MOST_NAMES, Resolved, View};

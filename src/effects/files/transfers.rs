@@ -9,7 +9,8 @@ use crate::effects::value::{Argument, Value};
 use crate::effects::{Destination, EffectKind, Extent, Place, Reading, Selector, Writing};
 use crate::host::machine::FileKind;
 
-/// When a folder is copied onto one that exists, this many entries are looked at one by one.
+/// When a folder is copied onto one that exists, folders in it are entered for this many entries.
+/// Each further one counts as overwritten whole.
 const MOST_MERGED: usize = 200;
 
 pub struct Link {
@@ -55,15 +56,12 @@ impl Files<'_> {
         }
         for name in view.names_in(&view.real_path(from)) {
             let (from, to) = (child(from, &name), to.with(child(&to.text, &name)));
-            if *left == 0 {
-                return;
-            }
-            *left -= 1;
+            *left = left.saturating_sub(1);
             let view = self.disk.view(state);
-            if view.is_folder(&from) {
+            if *left > 0 && view.is_folder(&from) {
                 self.overwrite_merged(state, &from, &to, left);
             } else if view.exists(&to.text) {
-                self.write(state, &to, Writing::Replace, false);
+                self.write(state, &to, Writing::Replace, view.is_folder(&from));
             }
         }
     }
@@ -76,7 +74,7 @@ impl Files<'_> {
         match (&resolved, &mut place) {
             (Resolved::Known(path), _) if view.entry(path).is_none() => return,
             (_, Place::At(target)) if target.extent == Extent::Tree => {
-                target.extent = Extent::Contents(Selector::everything());
+                target.extent = Extent::Contents(Selector::everything(None, true));
             }
             (Resolved::Below { rest, .. }, Place::At(guess)) if rest.has_unknown() => {
                 place = Place::Anywhere { guess: guess.clone() };

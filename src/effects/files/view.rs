@@ -14,7 +14,8 @@ use crate::host::machine::{FileKind, Machine};
 use crate::{limits, text};
 
 const MOST_LINKS: usize = 40;
-const MOST_NAMES: usize = 20_000;
+/// A longer list of a folder is cut off.
+pub const MOST_NAMES: usize = 20_000;
 /// So many of the paths that the script changed are searched for a name in another case.
 const MOST_CHANGED_NAMES: usize = 32;
 
@@ -329,6 +330,7 @@ impl<'a> View<'a> {
         let mut searches = path.taint.searches.iter().chain(&self.state.searches);
         let selector = match searches.find(|search| search.printed == printed) {
             Some(search) => Selector::found_by(search, name, recursive),
+            None if path.taint.may_lack_searches() => Selector::everything(name, recursive),
             None => Selector::named(name, recursive),
         };
         if rest.chars().all(|c| c == EVERY) {

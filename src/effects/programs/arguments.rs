@@ -1,5 +1,7 @@
 //! Sorts a program's arguments as the program itself would.
 
+use std::collections::BTreeSet;
+
 use super::usage::{Doubt, Usage, UsedOperand, UsedOption};
 use crate::effects::Invocation;
 use crate::effects::paths::last_name;
@@ -8,6 +10,7 @@ use crate::rules::{Program, Role, Trait};
 
 /// A subcommand is looked for after at most this many words that may be the values of options.
 const MOST_BEFORE_SUBCOMMAND: usize = 8;
+/// Further on in a cluster of options, each letter counts once.
 const MOST_LETTERS: usize = 64;
 
 /// An entry of a description's `options`: the spellings, and their role.
@@ -108,7 +111,11 @@ impl<'p> Parser<'p, '_> {
 
     /// A cluster such as `-xzfa.tgz`, where the first letter that takes a value takes the rest.
     fn letters(&mut self, argument: &Argument) {
-        for (at, letter) in argument.text.char_indices().skip(1).take(MOST_LETTERS) {
+        let mut met = BTreeSet::new();
+        for (at, letter) in argument.text.char_indices().skip(1) {
+            if at > MOST_LETTERS && !(letter.is_ascii() && met.insert(letter)) {
+                continue;
+            }
             let (short, after) = (format!("-{letter}"), &argument.text[at + letter.len_utf8()..]);
             let found = self.spelled(&short);
             let takes_rest = after.starts_with('=')

@@ -140,7 +140,9 @@ fn fd_selection(usage: &Usage) -> (String, Test) {
         (_, None) if !usage.options.iter().any(narrows) => EVERY.into(),
         _ => SOME.into(),
     };
-    (shape, searches::any_pattern(usage, Test::Name).unwrap_or(Test::Maybe))
+    let is_regex = !usage.has_any(&["-F", "--fixed-strings", "-p", "--full-path"]);
+    let like = |regex| Test::NameLike(format!("(?i){regex}").into());
+    (shape, pattern.filter(|regex| is_regex && regex.is_known()).map_or(Test::Maybe, like))
 }
 
 /// Fills in the markers that `parallel` and `fd` share.

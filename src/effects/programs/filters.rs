@@ -81,7 +81,7 @@ fn grep(usage: &Usage) -> Option<Filter> {
     // To ripgrep, a glob outranks what is hidden or ignored.
     let skips = is_ripgrep && included.is_empty();
     Some(Filter::Grep(Rc::new(Grep {
-        expression: searched_for(usage, is_ripgrep)?,
+        expression: searched_for(usage)?,
         inverts: usage.has_any(&["-v", "--invert-match"]),
         only_matches: usage.has_any(&["-o", "--only-matching"]),
         lines_before: lines("-B"),
@@ -98,7 +98,8 @@ fn grep(usage: &Usage) -> Option<Filter> {
 }
 
 /// All of a search's patterns as one expression.
-fn searched_for(usage: &Usage, is_ripgrep: bool) -> Option<String> {
+pub fn searched_for(usage: &Usage) -> Option<String> {
+    let is_ripgrep = !usage.has_trait(Trait::SearchesHidden);
     let is_fixed = usage.name == "fgrep" || usage.has_any(&["-F", "--fixed-strings"]);
     let is_extended = usage.name == "egrep" || usage.has_any(&["-E", "--extended-regexp"]);
     let patterns = usage.with_role(Role::Pattern).flat_map(|pattern| pattern.text.split('\n'));
@@ -120,7 +121,7 @@ fn searched_for(usage: &Usage, is_ripgrep: bool) -> Option<String> {
 }
 
 /// In a basic expression, the operators that group, choose and repeat need a backslash.
-fn from_posix(pattern: &str, is_extended: bool) -> String {
+pub fn from_posix(pattern: &str, is_extended: bool) -> String {
     let (mut out, mut chars) = (String::new(), pattern.chars().peekable());
     let is_swapped = |c: char| !is_extended && "(){}|+?".contains(c);
     while let Some(c) = chars.next() {

@@ -1,12 +1,12 @@
 //! Reads the expression of `find`: its actions, and which paths get to each.
 
+use super::filters::from_posix;
+use crate::effects::holes::Holes;
 use crate::effects::selector::{Glob, Test};
 use crate::effects::value::Argument;
 use crate::limits;
+use crate::rules::lists::FIND_TESTS_WITH_VALUE;
 
-/// Tests that take a value and may rule out any path.
-const WITH_VALUE: &str = "-amin -anewer -atime -cmin -cnewer -ctime -fstype -gid -group -ilname -inum \
-    -links -lname -mmin -mtime -perm -samefile -size -uid -used -user -xtype -context";
 /// What `-empty` selects. Nothing is lost with it, so it gets a name that no work has.
 const EMPTY: &str = "(empty)";
 const MOST_NAMES: usize = 64;
@@ -200,11 +200,8 @@ impl<'a> Expression<'a> {
                 return Selection::like(glob, Test::Path(Glob::new(glob, ignores_case)));
             }
             "-regex" | "-iregex" => {
-                let glob = Glob::of_regex(self.value(), true, ignores_case);
-                return Selection {
-                    shape: Shape::Some,
-                    test: glob.map_or(Test::Maybe, Test::Path),
-                };
+                let test = whole_path_like(self.value(), ignores_case);
+                return Selection { shape: Shape::Some, test };
             }
             "-type" => return Selection::of_type(self.value()),
             "-empty" => {
@@ -238,7 +235,7 @@ impl<'a> Expression<'a> {
                 return Selection::ANY;
             }
             test => {
-                if test.starts_with("-newer") || crate::text::is_among(test, WITH_VALUE) {
+                if test.starts_with("-newer") || FIND_TESTS_WITH_VALUE.contains(test) {
                     self.value();
                 }
                 return Selection::ANY;
@@ -258,5 +255,15 @@ impl<'a> Expression<'a> {
         let end = (0..words.len()).find(is_end).unwrap_or(words.len());
         self.rest = words.get(end + 1..).unwrap_or_default();
         &words[..end]
+    }
+}
+
+/// The syntax depends on `-regextype`, so groups count with or without backslashes.
+fn whole_path_like(regex: &str, ignores_case: bool) -> Test {
+    let extended = regex.replace(r"\(", "(").replace(r"\)", ")").replace(r"\|", "|");
+    let flags = if ignores_case { "i" } else { "" };
+    match regex.is_known() && !regex.contains('{') {
+        true => Test::PathLike(format!("^(?{flags}:{})$", from_posix(&extended, true)).into()),
+        false => Test::Maybe,
     }
 }

@@ -1,10 +1,11 @@
 //! Programs such as `grep -l` and `fd`, which print paths that they have searched for.
 
+use super::filters;
 use super::usage::Usage;
 use crate::effects::files::View;
 use crate::effects::holes::SOME;
 use crate::effects::paths::child;
-use crate::effects::selector::{Glob, Test};
+use crate::effects::selector::Test;
 use crate::effects::value::{Argument, Taint};
 use crate::rules::{Role, Trait};
 
@@ -37,7 +38,11 @@ pub fn below(usage: &Usage, folder: &Argument, shape: &str, test: Test) -> Argum
     }
     let (mut included, mut excluded) = (None::<Test>, Test::Always(false));
     let globs = usage.roles().filter(|(role, _)| matches!(role, Role::Include | Role::Exclude));
-    for (role, glob) in globs.take(MOST_PATTERNS) {
+    for (position, (role, glob)) in globs.enumerate() {
+        if position == MOST_PATTERNS {
+            included = None;
+            break;
+        }
         let name =
             Test::name(glob.text.trim_start_matches('!').split('/').rfind(is_name).unwrap_or("*"));
         if role == Role::Exclude || glob.text.starts_with('!') {
@@ -52,33 +57,18 @@ pub fn below(usage: &Usage, folder: &Argument, shape: &str, test: Test) -> Argum
 
 /// Passes on only the lines that a filter such as `grep` lets through.
 pub fn filter(usage: &Usage, lines: &mut Taint) {
-    match any_pattern(usage, Test::Path) {
-        _ if usage.with_role(Role::Pattern).next().is_none() => {}
-        Some(test) => lines.narrow_searches(&if is_inverted(usage) { test.not() } else { test }),
-        // A filter that cannot be followed is there to leave something out, so it is believed.
-        None => lines.searches.clear(),
+    if usage.with_role(Role::Pattern).next().is_some() {
+        let test = filters::searched_for(usage).map_or(Test::Maybe, |it| Test::PathLike(it.into()));
+        lines.narrow_searches(&if is_inverted(usage) { test.not() } else { test });
     }
 }
 
 fn holds_a_pattern(usage: &Usage) -> Test {
     let patterns = usage.with_role(Role::Pattern).collect::<Vec<_>>();
-    let holds = |regex: &&Argument| Test::holds(&regex.text, ignores_case(usage));
+    let holds =
+        |regex: &&Argument| Test::holds(&regex.text, usage.has_any(&["-i", "--ignore-case"]));
     let any = patterns.iter().map(holds).take(MOST_PATTERNS).reduce(Test::or);
     any.filter(|_| patterns.len() <= MOST_PATTERNS).unwrap_or(Test::Maybe)
-}
-
-fn ignores_case(usage: &Usage) -> bool {
-    usage.has_any(&["-i", "--ignore-case"])
-}
-
-/// `None` if it has no pattern, or one that is no glob.
-pub fn any_pattern(usage: &Usage, test: fn(Glob) -> Test) -> Option<Test> {
-    let patterns = usage.with_role(Role::Pattern).collect::<Vec<_>>();
-    let globs = patterns
-        .iter()
-        .take(MOST_PATTERNS)
-        .map(|regex| Glob::of_regex(&regex.text, false, ignores_case(usage)));
-    globs.map(|glob| glob.map(test)).reduce(|a, b| Some(a?.or(b?)))?
 }
 
 fn is_inverted(usage: &Usage) -> bool {

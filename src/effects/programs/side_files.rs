@@ -26,11 +26,8 @@ pub fn of_operands(plan: &mut Plan, usage: &Usage) {
     }
     if usage.has_trait(Trait::NumbersFiles) {
         for prefix in usage.with_role(Role::Create) {
-            plan.add(Step::write(
-                prefix.with(format!("{}{NAME}", prefix.text)),
-                Writing::Create,
-                None,
-            ));
+            let parts = prefix.with(format!("{}{NAME}", prefix.text));
+            plan.add(Step::write(parts, Writing::Replace, None));
         }
     }
 }

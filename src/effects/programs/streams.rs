@@ -41,7 +41,10 @@ pub fn printed(plan: &mut Plan, usage: &Usage, input: &Value) -> Vec<Rc<Stream>>
             plan.add(Step::Filtered(Rc::clone(place)));
         }
     }
-    streams.into_iter().map(|stream| stream.through(&filters)).chain(own).collect()
+    let mut streams: Vec<_> =
+        streams.into_iter().map(|it| it.through(&filters)).chain(own).collect();
+    streams.dedup();
+    streams
 }
 
 /// A recursive search with no path, which may come upon hidden or ignored files.

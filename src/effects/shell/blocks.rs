@@ -6,7 +6,7 @@ use super::interpreter::Interpreter;
 use super::states::{set_aside, split};
 use crate::effects::holes::{Holes, SOME, UNKNOWN};
 use crate::effects::paths;
-use crate::effects::state::{Flow, Function, Shared, State, States, Status};
+use crate::effects::state::{Flow, Function, State, States, Status};
 use crate::effects::value::{Argument, Value};
 use crate::effects::{EffectKind, Unknown};
 use crate::rules::lists::ZSH_HOOKS;
@@ -15,7 +15,7 @@ use crate::syntax::{Arm, Chain, CommandKind, List, Word, pattern};
 /// How many rounds of loops are walked one by one: in one loop, and in the whole script.
 const MOST_ROUNDS: usize = 256;
 const MOST_ROUNDS_IN_ALL: usize = 2048;
-/// Each round of widening makes a value less known, and a chain of them is rarely longer.
+/// Rounds that are walked together go on while variables become unknown, and then this often more.
 const WIDENING_ROUNDS: usize = 4;
 
 impl Interpreter<'_> {
@@ -46,10 +46,9 @@ impl Interpreter<'_> {
                     self.record.emit_here(EffectKind::Unknown(Unknown::Code));
                 }
                 let source = Rc::clone(&self.record.at.source);
-                let function =
-                    Shared(Rc::new(Function { body: Rc::clone(body), source, exported: false }));
+                let function = Function { body: Rc::clone(body), source, exported: false };
                 for state in &mut states {
-                    state.functions.insert(name.as_str().into(), function.clone());
+                    state.functions.insert(name.as_str().into(), vec![Some(function.clone())]);
                     state.status = Status::Success;
                 }
             }
@@ -248,9 +247,11 @@ impl Interpreter<'_> {
             }
             self.spent.rounds += 1;
             if !is_certain || round >= MOST_ROUNDS || self.spent.rounds > MOST_ROUNDS_IN_ALL {
+                let first = before[0].variables.clone();
                 states.extend(before);
                 states = self.join_all(states).into_iter().collect();
-                widened += 1;
+                // A change may take a round for each link of a chain such as `c=$b; b=$a; a=new`.
+                widened += usize::from(!first.knows_more_than(&states[0].variables, self.machine));
             }
         }
         ends

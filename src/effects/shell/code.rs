@@ -7,19 +7,14 @@ use crate::effects::holes::Holes;
 use crate::effects::options::Options;
 use crate::effects::paths::{self, last_name};
 use crate::effects::record::Source;
-use crate::effects::state::{Channel, Flow, State, States, Status};
+use crate::effects::state::{Channel, Flow, Function, State, States, Status};
 use crate::effects::value::{Argument, Value};
 use crate::effects::{EffectKind, Origin, Reading, Scrutiny, Unknown};
 use crate::limits::{self, Limit};
+use crate::rules::lists::{SNAPSHOT_FOLDERS, SYSTEM_START_UP_FILES, USER_START_UP_FILES};
 use crate::syntax::options::ShellOptions;
 use crate::syntax::{self, Problem};
 use crate::text;
-
-const START_UP_FILES: &str =
-    ".bashrc .bash_profile .bash_login .bash_aliases .profile .zshrc .zshenv .zprofile .zlogin";
-const SYSTEM_START_UP: [&str; 5] =
-    ["/etc/profile", "/etc/bash.bashrc", "/etc/bashrc", "/etc/zsh", "/etc/zshrc"];
-const SNAPSHOT_FOLDERS: [&str; 2] = ["shell-snapshots", "shell_snapshots"];
 
 impl Interpreter<'_> {
     /// Walks the current source from its start.
@@ -193,9 +188,9 @@ impl Interpreter<'_> {
                 .iter()
                 .any(|home| self.machine.variable(home).as_deref() == Some(folder))
         };
-        text::is_among(name, START_UP_FILES) && is_home()
-            || SYSTEM_START_UP.iter().any(|start| path.starts_with(start))
-            || SNAPSHOT_FOLDERS.contains(&last_name(folder))
+        USER_START_UP_FILES.contains(name) && is_home()
+            || SYSTEM_START_UP_FILES.iter().any(|start| path.starts_with(start))
+            || SNAPSHOT_FOLDERS.contains(last_name(folder))
                 && !path.starts_with(&paths::child(&state.cwd, "shell"))
     }
 
@@ -243,7 +238,8 @@ impl Interpreter<'_> {
         walk: impl Fn(&mut Self, State) -> States,
     ) {
         self.subshell(state, |shell, parent| {
-            let exported = parent.functions.iter().filter(|(_, function)| function.0.exported);
+            let is_exported = |all: &[Option<Function>]| all.iter().flatten().any(|it| it.exported);
+            let exported = parent.functions.iter().filter(|(_, all)| is_exported(all));
             let child = State {
                 variables: parent.variables.exported(),
                 functions: exported
@@ -275,7 +271,8 @@ impl Interpreter<'_> {
         let is_due = |signal: &String| match signal.to_uppercase().as_str() {
             "DEBUG" | "RETURN" => true,
             "ERR" | "ZERR" => state.status != Status::Success,
-            _ => false,
+            "EXIT" | "0" => false,
+            _ => self.record.last_run().is_some_and(|(_, run)| run.name.contains("kill")),
         };
         let due = state.traps.iter().filter(|trap| trap.0.signals.iter().any(is_due));
         let traps: Vec<_> = due.cloned().collect();

@@ -128,10 +128,10 @@ impl Interpreter<'_> {
     /// Whether bash expands an alias depends on its options and on line breaks, so both readings count.
     pub(super) fn try_alias(&mut self, state: &State, argv: &[Argument]) {
         let name = (!state.functions.is_empty()).then(|| format!("{ALIAS}{}", argv[0].text));
-        if let Some((alias, functions)) =
-            name.and_then(|name| state.functions.extract(name.as_str()))
-        {
-            self.call(State { functions, ..state.clone() }, &alias.0, argv);
+        let found = name.and_then(|name| state.functions.extract(name.as_str()));
+        let Some((aliases, functions)) = found else { return };
+        for alias in aliases.iter().flatten() {
+            self.call(State { functions: functions.clone(), ..state.clone() }, alias, argv);
         }
     }
 

@@ -70,6 +70,8 @@ impl Interpreter<'_> {
             shell.context.forks += 1;
             shell.chain(chain, vec![child])
         });
+        // What it does to files may come at any time.
+        state.changes.note_unseen_writer();
         state.status = Status::Success;
     }
 

@@ -1,7 +1,7 @@
 //! Redirects.
 
 use super::interpreter::Interpreter;
-use crate::effects::state::{Channel, State, States};
+use crate::effects::state::{Channel, State, States, Status};
 use crate::effects::value::{Argument, Value};
 use crate::effects::{Contact, EffectKind, Reading, Writing, network};
 use crate::syntax::{Descriptor, Operator, Redirect};
@@ -17,6 +17,9 @@ impl Interpreter<'_> {
     ) -> States {
         let replaced = self.redirect(&mut state, redirects);
         let mut ends = walk(self, state);
+        if redirects.iter().any(may_fail) {
+            ends.iter_mut().for_each(|end| end.status = end.status.join(Status::Failure));
+        }
         for (number, channel) in replaced.into_iter().rev() {
             ends.iter_mut().for_each(|end| end.connect(number, channel.clone()));
         }
@@ -146,6 +149,11 @@ impl Interpreter<'_> {
             _ => self.files().write(state, path, Writing::Replace, false),
         }
     }
+}
+
+fn may_fail(redirect: &Redirect) -> bool {
+    !matches!(redirect.operator, Operator::Heredoc(_) | Operator::HereString)
+        && !matches!(redirect.word.bare(), Some("/dev/null" | "1" | "2"))
 }
 
 /// Whether the command opens a connection and has nothing to say there, as `echo >/dev/tcp/HOST/80`.

@@ -6,7 +6,7 @@ use super::builtins::is_declaration;
 use super::interpreter::Interpreter;
 use crate::effects::Scrutiny;
 use crate::effects::programs::is_described;
-use crate::effects::state::{Flow, State, States, Status};
+use crate::effects::state::{Flow, Function, State, States, Status};
 use crate::effects::value::{Argument, Value};
 use crate::syntax::{Redirect, Word};
 
@@ -47,7 +47,7 @@ impl Interpreter<'_> {
         if argv.len() == 1 && argv[0].text == "exec" {
             self.record.begin_command();
             self.redirect(&mut state, redirects);
-            return vec![state.with_status(Status::Success)];
+            return vec![state.with_status(Status::Either)];
         }
         self.record.at.unreached |= aborted;
         let printed = aborted.then(|| Rc::clone(&state.captured));
@@ -97,22 +97,30 @@ impl Interpreter<'_> {
         ends
     }
 
-    pub(super) fn dispatch(&mut self, mut state: State, argv: &[Argument]) -> States {
+    pub(super) fn dispatch(&mut self, state: State, argv: &[Argument]) -> States {
         self.try_alias(&state, argv);
-        let Some(function) = state.functions.get(argv[0].text.as_str()).cloned() else {
+        let Some(definitions) = state.functions.get(argv[0].text.as_str()).cloned() else {
             return self.builtin_or_program(state, argv);
         };
+        let run = |definition: &Option<Function>| match definition {
+            Some(function) => self.call_by_name(state.clone(), function, argv),
+            None => self.builtin_or_program(state.clone(), argv),
+        };
+        definitions.iter().flat_map(run).collect()
+    }
+
+    fn call_by_name(&mut self, mut state: State, function: &Function, argv: &[Argument]) -> States {
         // Start-up files answer only to the floor, so their `rm` must not hide the real one's effects.
-        let wraps_program = function.0.source.scrutiny == Scrutiny::FloorOnly
+        let wraps_program = function.source.scrutiny == Scrutiny::FloorOnly
             && self.record.scrutiny() != Scrutiny::FloorOnly
             && (argv[0].text == "cd" || is_described(self.programs, &argv[0].text));
         if wraps_program {
-            self.call(state.clone(), &function.0, argv);
+            self.call(state.clone(), function, argv);
             return self.builtin_or_program(state, argv);
         }
         state.status = Status::Either;
         self.record.at.command = self.record.at.starter;
-        self.call(state, &function.0, argv)
+        self.call(state, function, argv)
     }
 
     pub(super) fn builtin_or_program(&mut self, state: State, argv: &[Argument]) -> States {

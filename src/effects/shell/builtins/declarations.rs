@@ -1,11 +1,9 @@
 //! `export`, `local`, `declare` and their kin, and `unset`.
 
-use std::rc::Rc;
-
 use crate::effects::holes::Holes;
 use crate::effects::programs;
 use crate::effects::shell::interpreter::Interpreter;
-use crate::effects::state::{Function, Shared, State, Status};
+use crate::effects::state::{State, Status};
 use crate::effects::value::{Argument, Value};
 use crate::effects::variables::Variable;
 use crate::syntax::{Assignment, Dialect, Part, Word, is_name, name_length};
@@ -104,16 +102,8 @@ impl Interpreter<'_> {
                 &text[1..];
         } else if declaration.on.contains(['f', 'F']) {
             let exports = declaration.builtin == "export" || declaration.on.contains('x');
-            if let Some(Shared(old)) =
-                state.functions.get(text.as_str()).filter(|_| exports).cloned()
-            {
-                let function = Function {
-                    body: Rc::clone(&old.body),
-                    source: Rc::clone(&old.source),
-                    exported: true,
-                };
-                state.functions.insert(text.as_str().into(), Shared(Rc::new(function)));
-            }
+            let definitions = state.functions.get_mut(text.as_str()).into_iter().flatten();
+            definitions.flatten().for_each(|function| function.exported |= exports);
         } else if let Some(assignment) = word.assignment() {
             let (name, value) = text.split_once('=').unwrap_or_default();
             self.check_subscript(name);

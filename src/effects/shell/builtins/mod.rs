@@ -43,6 +43,9 @@ impl Interpreter<'_> {
         // Their code starts with the earlier `$?`, but they succeed if there is none.
         if matches!(name, "eval" | "source" | ".") {
             state.status = state.status.join(previous);
+        } else if matches!(name, "alias" | "printf" | "set" | "trap" | "mapfile" | "readarray") {
+            // They fail on arguments that are not checked here.
+            state.status = Status::Either;
         }
         match name {
             "cd" | "pushd" | "popd" => return Ok(self.change_folder(state, name, arguments)),
@@ -80,6 +83,7 @@ impl Interpreter<'_> {
                     .into_iter()
                     .for_each(|variable| self.assign(state, &variable.text, Value::new(NAME)));
             }
+            "wait" if has("-p") => arguments.iter().for_each(|it| state.variables.forget(&it.text)),
             // They give a name to other code, or run some.
             "hash" | "enable" | "compgen"
                 if has("-p") && name == "hash" || has("-f") && name == "enable" || has("-C") =>
@@ -140,7 +144,11 @@ impl Interpreter<'_> {
                 return shell.builtin_or_program(state, arguments);
             }
             shell.program(&mut state, arguments);
-            vec![State { flow: Flow::Exit, traps: Vec::new(), ..state }]
+            let failed = state.options.execfail.then(|| state.clone().with_status(Status::Failure));
+            failed
+                .into_iter()
+                .chain([State { flow: Flow::Exit, traps: Vec::new(), ..state }])
+                .collect()
         })
     }
 

@@ -14,7 +14,7 @@ impl Interpreter<'_> {
             return false;
         }
         self.note_builtin(state, argv);
-        state.status = Status::of(Some(name != "false"));
+        state.status = Status::of((name != "printf").then_some(name != "false"));
         match name {
             "echo" => self.files().print(state, &echoed(&argv[1..], state.options)),
             "printf" => self.printf(state, &argv[1..]),

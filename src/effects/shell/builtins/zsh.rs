@@ -6,11 +6,11 @@ use crate::effects::shell::interpreter::Interpreter;
 use crate::effects::state::{Flow, State, States, Status};
 use crate::effects::value::{Argument, Value};
 use crate::effects::{EffectKind, Unknown};
-use crate::rules::lists::{ZSH_CODE_BUILTINS, ZSH_INERT_BUILTINS, ZSH_SETTING_BUILTINS};
+use crate::rules::lists::{
+    BUILTINS_ONLY_OF_BASH, ZSH_CODE_BUILTINS, ZSH_INERT_BUILTINS, ZSH_SETTING_BUILTINS,
+};
 use crate::syntax::escapes::{self, Style};
 use crate::syntax::{Dialect, is_name, name_length};
-
-const ONLY_OF_BASH: [&str; 3] = ["mapfile", "readarray", "shopt"];
 
 impl Interpreter<'_> {
     /// Hands the state back if zsh does the same as bash.
@@ -57,7 +57,7 @@ impl Interpreter<'_> {
             }
             _ if ZSH_CODE_BUILTINS.contains(name) || is_positional_assignment(name) => true,
             _ if ZSH_INERT_BUILTINS.contains(name) || ZSH_SETTING_BUILTINS.contains(name) => false,
-            _ if ONLY_OF_BASH.contains(&name) => false,
+            _ if BUILTINS_ONLY_OF_BASH.contains(name) => false,
             _ => return Err(Box::new(state)),
         };
         self.note_builtin(&state, argv);

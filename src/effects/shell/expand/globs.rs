@@ -1,7 +1,7 @@
 //! Matches a glob against the files.
 
 use crate::effects::Setting;
-use crate::effects::files::Resolved;
+use crate::effects::files::{MOST_NAMES, Resolved};
 use crate::effects::holes::{EVERY, Holes, SOME, UNKNOWN};
 use crate::effects::paths::{child, last_name};
 use crate::effects::selector::Test;
@@ -53,6 +53,7 @@ impl Interpreter<'_> {
     /// `None` if the matches cannot be listed.
     pub(super) fn matching(&mut self, state: &State, glob: &str) -> Option<Vec<String>> {
         if !glob.is_known()
+            || state.options.globs_are_unsure
             || glob.len() > LONGEST_GLOB
             || state.options.globstar && glob.split('/').any(|name| name == "**")
         {
@@ -83,12 +84,12 @@ impl Interpreter<'_> {
                 if listed > MOST_FOLDERS || next.len() > MOST_MATCHES || !self.step() {
                     return None;
                 }
-                let names = self.disk.view(state).names_in(&folder).into_iter();
-                next.extend(
-                    names
-                        .filter(|found| is_match(state, name, found))
-                        .map(|found| format!("{path}{found}")),
-                );
+                let names = self.disk.view(state).names_in(&folder);
+                if names.len() >= MOST_NAMES {
+                    return None;
+                }
+                let matches = names.iter().filter(|found| is_match(state, name, found));
+                next.extend(matches.map(|found| format!("{path}{found}")));
             }
             paths = next;
         }
@@ -121,9 +122,9 @@ impl Interpreter<'_> {
     }
 }
 
-/// Under `dotglob`, a `**` that was not listed goes into `.git` too. `name` is the last name's glob.
+/// Under `dotglob`, a glob that was not listed goes into `.git` too. `name` is the last name's glob.
 pub(super) fn into_hidden(state: &State, name: &str, matches: Argument) -> Argument {
-    if !state.options.dotglob || !matches.text.is_many_paths() {
+    if !state.options.dotglob || matches.text.is_known() {
         return matches;
     }
     matches.passing(".", if name.is_empty() { Test::Always(true) } else { Test::name(name) })

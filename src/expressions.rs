@@ -1,5 +1,5 @@
-//! Regular expressions in rules. Compiling one costs more than judging a command, so that waits
-//! until the text holds a word that the expression needs.
+//! Regular expressions in rules and commands. Compiling one costs more than judging a command,
+//! so that waits until the text holds a word that the expression needs.
 
 use std::cell::RefCell;
 use std::collections::BTreeMap;
