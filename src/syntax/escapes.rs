@@ -13,6 +13,8 @@ pub enum Style {
     Format,
     /// `echo -e` and `%b`, where octal starts with `\0` and `\c` ends the text.
     Echo,
+    /// A string in another language, where a number is a character and not a byte.
+    Literal,
 }
 
 pub fn decode(escaped: &str, style: Style) -> String {
@@ -28,6 +30,7 @@ pub fn decode(escaped: &str, style: Style) -> String {
         plain += &text::decode(&std::mem::take(&mut bytes));
         match escape {
             Some(Escape::Char(c)) => plain += &text::decode(c.to_string().as_bytes()),
+            Some(Escape::Nothing) => {}
             Some(_) => break,
             None => plain.push(c),
         }
@@ -38,6 +41,7 @@ pub fn decode(escaped: &str, style: Style) -> String {
 enum Escape {
     Byte(u8),
     Char(char),
+    Nothing,
     Stop,
 }
 
@@ -47,8 +51,19 @@ fn escape(chars: &mut Peekable<Chars>, style: Style) -> Option<Escape> {
         let next = || ahead.next_if(|c| c.is_digit(radix))?.to_digit(radix);
         std::iter::from_fn(next).take(digits).reduce(|sum, digit| sum * radix + digit)
     };
-    let low_byte = |value: u32| Escape::Byte(value.to_le_bytes()[0]);
+    let is_literal = style == Style::Literal;
+    let low_byte = |value: u32| match value.to_le_bytes()[0] {
+        byte if is_literal => Escape::Char(byte.into()),
+        byte => Escape::Byte(byte),
+    };
     let escape = match ahead.next()? {
+        '\n' if is_literal => Escape::Nothing,
+        plain @ ('`' | '$' | '@' | '/') if is_literal => Escape::Char(plain),
+        '?' | 'a' | 'b' | 'e' | 'E' if is_literal => return None,
+        'u' if is_literal && ahead.next_if_eq(&'{').is_some() => {
+            let code = number(&mut ahead, 16, 6).filter(|_| ahead.next() == Some('}'))?;
+            Escape::Char(char::from_u32(code)?)
+        }
         '0' if style == Style::Echo => low_byte(number(&mut ahead, 8, 3).unwrap_or(0)),
         '0'..='7' if style != Style::Echo => return number(chars, 8, 3).map(low_byte),
         'x' => low_byte(number(&mut ahead, 16, 2)?),

@@ -159,20 +159,11 @@ impl<'a> Machine<'a> {
         self.variable("HOME").text()
     }
 
-    pub fn temp_folder(&self) -> Value<'a> {
-        Some(self.variable("TMPDIR")).filter(Value::is_text).unwrap_or(Value::Text("/tmp".into()))
-    }
-
     pub fn absolute(&self, path: &str) -> String {
         if path.starts_unknown() {
             return path.to_owned();
         }
         paths::normalize(&paths::join([&self.cwd, path]))
-    }
-
-    pub fn change_folder(&mut self, path: String) -> Value<'a> {
-        self.cwd = self.absolute(&path);
-        self.emit(Step::Chdir(path))
     }
 
     /// Opens a file in a mode such as `r`, `w+` or `ab`.
@@ -198,25 +189,6 @@ impl<'a> Machine<'a> {
             }
         }
         Value::Unknown
-    }
-
-    /// Does what a program that the rules describe would do, such as `cp` or `ln`.
-    pub fn like(&mut self, program: &str, paths: &[&Value<'a>]) -> Value<'a> {
-        let words = program.split(' ').chain(["--"]).map(str::to_owned);
-        let argv = words.chain(paths.iter().map(|path| path.text())).collect();
-        self.emit(Step::Argv { argv, cwd: None })
-    }
-
-    /// Runs `code` as `interpreter` would, which is its name and its option for inline code.
-    pub fn interpret(&mut self, interpreter: [&str; 2], code: &Value<'a>) -> Value<'a> {
-        match code {
-            Value::Foreign(source) => self.emit(Step::RunCode(*source)),
-            Value::Text(code) => {
-                let argv = [interpreter[0], interpreter[1], code].map(str::to_owned).to_vec();
-                self.emit(Step::Argv { argv, cwd: None })
-            }
-            _ => Value::Unknown,
-        }
     }
 
     pub fn run_script(&mut self, script: &Value<'a>, launch: &Launch) -> Value<'a> {

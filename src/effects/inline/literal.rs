@@ -1,40 +1,9 @@
 //! Reads string literals.
 
-use crate::effects::holes::UNKNOWN;
+use crate::syntax::escapes::{self, Style};
 
-/// The text that a string literal with backslash escapes stands for.
 pub fn unescape(literal: &str) -> String {
-    let mut text = String::with_capacity(literal.len());
-    let mut rest = literal;
-    while let Some((before, after)) = rest.split_once('\\') {
-        text.push_str(before);
-        let number = |skip: usize, most: usize, radix: u32| {
-            let digits = after[skip..].chars().take(most).take_while(|c| c.is_digit(radix)).count();
-            let code = u32::from_str_radix(&after[skip..skip + digits], radix).ok();
-            let c = code.and_then(char::from_u32).filter(|c| *c < UNKNOWN);
-            (Some(c.unwrap_or(UNKNOWN)), skip + digits)
-        };
-        let (c, length) = match after.chars().next() {
-            None => (Some('\\'), 0),
-            Some('\n') => (None, 1),
-            Some('n') => (Some('\n'), 1),
-            Some('t') => (Some('\t'), 1),
-            Some('r') => (Some('\r'), 1),
-            Some('x') => number(1, 2, 16),
-            Some('u') if after.starts_with("u{") => {
-                let (c, length) = number(2, 6, 16);
-                (c, length + usize::from(after[length..].starts_with('}')))
-            }
-            Some('u') => number(1, 4, 16),
-            Some('U') => number(1, 8, 16),
-            Some('0'..='7') => number(0, 3, 8),
-            Some(c @ ('\\' | '\'' | '"' | '`' | '$' | '@' | '/')) => (Some(c), 1),
-            Some(_) => (Some('\\'), 0),
-        };
-        text.extend(c);
-        rest = &after[length..];
-    }
-    text + rest
+    escapes::decode(literal, Style::Literal)
 }
 
 /// The text up to `mark`, and what follows that. A backslash escapes, and brackets nest.

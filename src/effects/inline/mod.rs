@@ -1,5 +1,6 @@
 //! What code in another language provably does.
 
+mod functions;
 mod javascript;
 mod lexical;
 mod library;
@@ -136,7 +137,6 @@ pub fn steps(
     Ok(steps)
 }
 
-/// Whether `word` is one of `words`, which white space separates.
 /// Most code names nothing that has an effect, and then need not be parsed.
 fn mentions_any(code: &str, words: &str) -> bool {
     words.split_ascii_whitespace().any(|word| code.contains(word))

@@ -1,6 +1,7 @@
 //! Path arithmetic on text that may hold holes, as standard libraries do it.
 
-use crate::effects::holes::{NAME, SOME, UNKNOWN};
+use crate::effects::holes::{Holes, NAME, SOME, UNKNOWN};
+use crate::effects::paths;
 
 /// An absolute part starts over.
 pub fn join(parts: impl IntoIterator<Item = impl AsRef<str>>) -> String {
@@ -35,21 +36,11 @@ pub fn normalize(path: &str) -> String {
 }
 
 pub fn parent(path: &str) -> String {
-    match path.trim_end_matches('/').rsplit_once('/') {
-        _ if path.ends_with([UNKNOWN, SOME]) => path.to_owned(),
-        Some(("", _)) => "/".to_owned(),
-        Some((parent, _)) => parent.to_owned(),
-        None if path.starts_with('/') => "/".to_owned(),
-        None => ".".to_owned(),
-    }
+    if path.ends_with([UNKNOWN, SOME]) { path } else { paths::parent(path) }.to_owned()
 }
 
 pub fn name(path: &str) -> String {
-    path.trim_end_matches('/')
-        .rsplit('/')
-        .next()
-        .unwrap_or_default()
-        .replace(SOME, &NAME.to_string())
+    paths::last_name(path).replace(SOME, &NAME.to_string())
 }
 
 /// What any entry of `folder` looks like.
@@ -68,5 +59,5 @@ pub fn below(folder: &str) -> String {
 
 /// What any match of a glob looks like.
 pub fn matching(glob: &str) -> String {
-    glob.replace("**", &SOME.to_string()).replace(['*', '?'], &NAME.to_string())
+    glob.replace("**", &SOME.to_string()).glob_as_holes()
 }

@@ -2,10 +2,12 @@
 
 use crate::effects::CodeSource;
 use crate::effects::holes::NAME;
+use crate::effects::inline::functions::{Action, action_of};
 use crate::effects::inline::library::Launch;
 use crate::effects::inline::machine::Machine;
 use crate::effects::inline::value::{Arguments, Value};
-use crate::effects::inline::{Step, is_among, paths};
+use crate::effects::inline::{is_among, paths};
+use crate::rules::Language::Javascript;
 
 /// Members that lead to the same functions as their owner has.
 const TRANSPARENT: &str = "default promises posix sync";
@@ -69,7 +71,9 @@ pub fn call<'a>(
     match callee {
         Value::Name(name) => {
             let name = name.strip_suffix("Sync").unwrap_or(name);
-            files(machine, name, arguments)
+            let described =
+                action_of(Javascript, name).and_then(|it| machine.perform(it, arguments));
+            described
                 .or_else(|| processes(machine, name, arguments))
                 .or_else(|| helpers(machine, name, arguments))
         }
@@ -118,61 +122,6 @@ fn method<'a>(
     })
 }
 
-fn files<'a>(
-    machine: &mut Machine<'a>,
-    name: &str,
-    arguments: &Arguments<'a>,
-) -> Option<Value<'a>> {
-    let (first, second) = (arguments.at(0), arguments.at(1));
-    let path = first.text();
-    let recursive = machine.property(second, "recursive").is_on();
-    Some(match name {
-        "fs.rm" | "fs.rmdir" | "fs.unlink" | "Deno.remove" => {
-            machine.emit(Step::Delete { path, recursive })
-        }
-        "fs.remove" | "fs.emptyDir" | "rimraf" | "rimraf.rimraf" => {
-            machine.emit(Step::Delete { path, recursive: true })
-        }
-        "fs.rename" | "fs.move" | "Deno.rename" => {
-            machine.emit(Step::Move { from: path, to: second.text() })
-        }
-        "fs.writeFile"
-        | "fs.createWriteStream"
-        | "fs.outputFile"
-        | "fs.writeJson"
-        | "Bun.write"
-        | "Deno.writeFile"
-        | "Deno.writeTextFile"
-        | "fs.truncate"
-        | "Deno.truncate" => {
-            let flags =
-                [machine.property(second, "flags"), machine.property(arguments.at(2), "flag")];
-            let appends = flags.iter().any(|flags| flags.text().starts_with('a'));
-            machine.emit(if appends { Step::Append(path) } else { Step::Write(path) })
-        }
-        "fs.appendFile" => machine.emit(Step::Append(path)),
-        "fs.open" => machine.open(path, second),
-        "fs.mkdir" | "fs.ensureDir" | "fs.mkdirp" | "Deno.mkdir" => {
-            machine.emit(Step::MakeFolder(path))
-        }
-        "fs.copyFile" | "Deno.copyFile" => machine.like("cp", &[first, second]),
-        "fs.cp" | "fs.copy" => machine.like("cp -RT", &[first, second]),
-        "fs.symlink" => machine.like("ln -s", &[first, second]),
-        "fs.link" => machine.like("ln", &[first, second]),
-        "fs.chmod" | "fs.chown" => machine.like("chmod u+w", &[first]),
-        "fs.readFile" | "Deno.readTextFile" => hand_over(machine, Value::Content(path), arguments),
-        "fs.readdir" => {
-            let names = machine.texts([NAME]);
-            hand_over(machine, names, arguments)
-        }
-        "fs.glob" | "glob" | "glob.glob" => machine.texts([paths::matching(&path)]),
-        "console.log" | "console.error" | "console.info" | "process.stdout.write" => {
-            machine.print(&arguments.listed)
-        }
-        _ => return None,
-    })
-}
-
 /// A result is returned, and also goes to a callback that takes an error first.
 fn hand_over<'a>(
     machine: &mut Machine<'a>,
@@ -203,28 +152,20 @@ fn processes<'a>(
         (listed, _) => machine.items(listed),
     };
     let argv = [vec![first.clone()], listed].concat();
-    Some(match name {
-        "child_process.exec" | "shelljs.exec" | "execa.execaCommand" | "execa.$" | "Bun.$"
-        | "zx.$" => machine.run_script(first, &launch),
-        "child_process.spawn" | "child_process.execFile" | "execa" | "execa.execa" if shell => {
+    Some(match (action_of(Javascript, name), name) {
+        (Some(Action::Script), _) => machine.run_script(first, &launch),
+        (Some(Action::Start), _) if shell => {
             let words = machine.list(argv);
             machine.run_script(&machine.joined(&words, " "), &launch)
         }
-        "child_process.spawn"
-        | "child_process.execFile"
-        | "execa"
-        | "execa.execa"
-        | "Deno.Command" => machine.run_argv(&argv, &launch),
-        "Bun.spawn" | "Deno.run" => {
+        (Some(Action::Start), _) => machine.run_argv(&argv, &launch),
+        (_, "Bun.spawn" | "Deno.run") => {
             let command =
                 if matches!(first, Value::List(_)) { first.clone() } else { option("cmd") };
             machine.run_argv(&machine.items(&command), &launch)
         }
-        "shelljs.rm" => machine
+        (_, "shelljs.rm") => machine
             .run_argv(&[&[Value::Text("rm".to_owned())], &arguments.listed[..]].concat(), &launch),
-        "eval" | "Function" | "vm.runInThisContext" | "vm.runInNewContext" => {
-            machine.interpret(["node", "-e"], first)
-        }
         _ => return None,
     })
 }
@@ -238,28 +179,29 @@ fn helpers<'a>(
     Some(match name {
         "require" | "process.getBuiltinModule" => module(first),
         "module.createRequire" => Value::Name("require".to_owned()),
-        "util.promisify" | "String" | "Array.from" | "Set" | "Promise.resolve" | "Promise.all"
-        | "fs.realpath" | "Object.freeze" | "url.fileURLToPath" => first.clone(),
-        "process.exit" | "Deno.exit" => machine.exit(),
+        "fs.readFile" | "Deno.readTextFile" => {
+            hand_over(machine, Value::Content(first.text()), arguments)
+        }
+        "fs.readdir" => {
+            let names = machine.texts([NAME]);
+            hand_over(machine, names, arguments)
+        }
+        "console.log" | "console.error" | "console.info" | "process.stdout.write" => {
+            machine.print(&arguments.listed)
+        }
         "Object.keys" | "Object.values" | "Object.entries" => machine.view(first, &name[7..])?,
         "JSON.stringify" if first.is_text() => Value::of_text(format!("\"{}\"", first.text())),
-        "process.chdir" | "Deno.chdir" => machine.change_folder(first.text()),
-        "process.cwd" | "Deno.cwd" => Value::Text(machine.cwd.clone()),
         "Deno.env.get" => machine.variable(&first.text()),
         "os.homedir" => Value::Text(machine.home()),
         "os.userInfo" => machine.object(vec![("homedir".to_owned(), Value::Text(machine.home()))]),
-        "os.tmpdir" => machine.temp_folder(),
         "path.join" | "path.normalize" => {
             let parts: Vec<_> =
                 arguments.texts().into_iter().filter(|part| !part.is_empty()).collect();
             Value::of_text(paths::normalize(&parts.join("/")))
         }
         "path.resolve" => Value::of_text(machine.absolute(&paths::join(arguments.texts()))),
-        "path.dirname" => Value::Text(paths::parent(&first.text())),
         "path.basename" if arguments.listed.len() == 1 => Value::Text(paths::name(&first.text())),
         "path.extname" if paths::is_any_entry(&first.text()) => Value::Text(NAME.to_string()),
-        "fetch" => Value::Foreign(CodeSource::Download),
-        "atob" => Value::Foreign(CodeSource::Decoded),
         "Buffer.from" if is_among(&arguments.at(1).text(), "base64 base64url hex") => {
             Value::Foreign(CodeSource::Decoded)
         }

@@ -4,6 +4,7 @@ mod tokens;
 
 use std::collections::HashMap;
 
+use super::functions::{Action, action_of};
 use super::literal::{delimited, leading_name, unescape};
 use super::{Step, Surroundings, is_among, mentions_any};
 use crate::effects::holes::UNKNOWN;
@@ -84,35 +85,23 @@ impl<'a> Reader<'a> {
     }
 
     fn call(&self, name: &str, tokens: &[Token]) -> Vec<Step> {
-        let (launchers, deleters, tree_deleters) = match self.language {
-            Perl => ("system exec readpipe", "unlink rmdir", "rmtree remove_tree"),
-            Ruby => (
-                "system exec spawn popen popen2 popen2e popen3 capture2 capture2e capture3",
-                "unlink delete rm rm_f rmdir",
-                "rm_r rm_rf rmtree remove_dir remove_entry remove_entry_secure",
-            ),
-            Php => ("system exec shell_exec passthru popen proc_open", "unlink rmdir", ""),
-            _ => ("system", "", ""),
-        };
-        let recursive = is_among(name, tree_deleters);
-        if is_among(name, launchers) {
-            // Only Perl and Ruby take an argv as separate arguments.
-            let first_only = name == "popen" || matches!(self.language, Php | Awk);
-            let listed = split_arguments(unbracketed(tokens));
-            let listed = listed.into_iter().take(if first_only { 1 } else { usize::MAX });
-            vec![launch(listed.flat_map(|argument| self.values(argument)).collect())]
-        } else if recursive || is_among(name, deleters) {
-            let delete = |path| Step::Delete { path, recursive };
-            self.arguments(tokens).into_iter().map(delete).collect()
-        } else if name == "chdir" {
-            self.arguments(tokens).into_iter().take(1).map(Step::Chdir).collect()
-        } else if name == "open" && matches!(self.language, Perl | Ruby) {
-            let arguments = self.arguments(tokens);
-            piped_open(arguments.get(usize::from(self.language == Perl)..).unwrap_or_default())
-                .into_iter()
-                .collect()
-        } else {
-            Vec::new()
+        let arguments = || self.arguments(tokens);
+        match (action_of(self.language, name), name) {
+            (Some(Action::Start), _) => vec![launch(arguments())],
+            (Some(Action::Script), _) => {
+                let first = split_arguments(unbracketed(tokens)).first().copied();
+                vec![launch(self.values(first.unwrap_or_default()))]
+            }
+            (Some(action), _) => {
+                let recursive = *action == Action::DeleteTree;
+                arguments().into_iter().map(|path| Step::Delete { path, recursive }).collect()
+            }
+            (_, "chdir") => arguments().into_iter().take(1).map(Step::Chdir).collect(),
+            (_, "open") if matches!(self.language, Perl | Ruby) => {
+                let skipped = usize::from(self.language == Perl);
+                arguments().get(skipped..).and_then(piped_open).into_iter().collect()
+            }
+            _ => Vec::new(),
         }
     }
 

@@ -1,13 +1,14 @@
 //! What Python's standard library does.
 
 use super::{formatting, pathlib};
-use crate::effects::CodeSource;
 use crate::effects::holes::NAME;
+use crate::effects::inline::functions::{Action, action_of};
 use crate::effects::inline::library::Launch;
 use crate::effects::inline::literal::leading_name;
 use crate::effects::inline::machine::Machine;
 use crate::effects::inline::value::{Arguments, Value};
 use crate::effects::inline::{Step, paths};
+use crate::rules::Language::Python;
 use crate::text;
 
 /// The names of interest that `from module import *` binds.
@@ -58,7 +59,9 @@ pub fn call<'a>(
     arguments: &Arguments<'a>,
 ) -> Option<Value<'a>> {
     match callee {
-        Value::Name(name) => files(machine, name, arguments)
+        Value::Name(name) => action_of(Python, name)
+            .and_then(|action| machine.perform(action, arguments))
+            .or_else(|| files(machine, name, arguments))
             .or_else(|| processes(machine, name, arguments))
             .or_else(|| places(machine, name, arguments))
             .or_else(|| helpers(machine, name, arguments)),
@@ -102,29 +105,8 @@ fn files<'a>(
     name: &str,
     arguments: &Arguments<'a>,
 ) -> Option<Value<'a>> {
-    let (first, second) =
-        (arguments.get(0, "path src file filename name"), arguments.get(1, "dst"));
-    // A path below an open folder is not known.
-    let path = arguments.named("dir_fd").given().unwrap_or_else(|| first.text());
+    let path = arguments.named("dir_fd").given().unwrap_or(arguments.get(0, "path").text());
     Some(match name {
-        "os.remove" | "os.unlink" | "os.rmdir" | "os.removedirs" => {
-            machine.emit(Step::Delete { path, recursive: false })
-        }
-        "shutil.rmtree" | "distutils.dir_util.remove_tree" => {
-            machine.emit(Step::Delete { path, recursive: true })
-        }
-        "os.rename" | "os.renames" | "os.replace" | "shutil.move" => {
-            machine.emit(Step::Move { from: path, to: second.text() })
-        }
-        "shutil.copy" | "shutil.copy2" | "shutil.copyfile" => machine.like("cp", &[first, second]),
-        "shutil.copytree" => machine.like("cp -RT", &[first, second]),
-        "os.symlink" => machine.like("ln -s", &[first, second]),
-        "os.link" => machine.like("ln", &[first, second]),
-        "os.chmod" | "os.chown" | "shutil.chown" => machine.like("chmod u+w", &[first]),
-        "os.mkdir" | "os.makedirs" => machine.emit(Step::MakeFolder(path)),
-        "os.truncate" => machine.emit(Step::Write(path)),
-        "open" | "io.open" | "codecs.open" | "gzip.open" | "bz2.open" | "lzma.open"
-        | "tarfile.open" | "zipfile.ZipFile" => machine.open(path, arguments.get(1, "mode")),
         "os.open" => match arguments.get(1, "flags") {
             Value::Name(flags) if flags.contains("O_TRUNC") => machine.emit(Step::Write(path)),
             Value::Name(flags) if flags.contains("WR") => machine.emit(Step::Append(path)),
@@ -149,20 +131,9 @@ fn processes<'a>(
     let command = arguments.get(0, "args cmd command argv");
     let input = Some(arguments.named("input")).filter(|input| input.is_text()).map(Value::text);
     let launch = Launch { cwd: arguments.named("cwd").given(), input };
-    Some(match name {
-        "os.system"
-        | "os.popen"
-        | "subprocess.getoutput"
-        | "subprocess.getstatusoutput"
-        | "asyncio.create_subprocess_shell"
-        | "pexpect.run"
-        | "pexpect.spawn" => machine.run_script(command, &launch),
-        "subprocess.run"
-        | "subprocess.call"
-        | "subprocess.check_call"
-        | "subprocess.Popen"
-        | "subprocess.check_output"
-        | "pty.spawn" => {
+    Some(match (action_of(Python, name), name) {
+        (Some(Action::Script), _) => machine.run_script(command, &launch),
+        (Some(Action::Start), _) => {
             let is_list = matches!(command, Value::List(_));
             let argv = if is_list { machine.items(command) } else { vec![command.clone()] };
             match (arguments.named("shell").truth(), argv.first()) {
@@ -171,17 +142,13 @@ fn processes<'a>(
                 _ => machine.run_argv(&argv, &launch),
             }
         }
-        "asyncio.create_subprocess_exec" => machine.run_argv(&arguments.listed, &launch),
-        "exec" | "eval" => machine.interpret(["python3", "-c"], command),
+        (_, "asyncio.create_subprocess_exec") => machine.run_argv(&arguments.listed, &launch),
         _ => {
             // `execl`, `spawnvp` and so on: a program, then its argv as a list or one by one.
             let spawned = || Some((name.strip_prefix("os.spawn")?, 1));
             let posix = || name.starts_with("os.posix_spawn").then_some(("v", 0));
-            let (form, skip) = name
-                .strip_prefix("os.exec")
-                .map(|form| (form, 0))
-                .or_else(spawned)
-                .or_else(posix)?;
+            let replacing = name.strip_prefix("os.exec").map(|form| (form, 0));
+            let (form, skip) = replacing.or_else(spawned).or_else(posix)?;
             let (program, rest) = arguments.listed.get(skip..)?.split_first()?;
             let mut argv =
                 if form.starts_with('v') { machine.items(rest.first()?) } else { rest.to_vec() };
@@ -196,11 +163,9 @@ fn places<'a>(
     name: &str,
     arguments: &Arguments<'a>,
 ) -> Option<Value<'a>> {
-    let first = arguments.get(0, "path top pathname key");
+    let first = arguments.get(0, "path top key");
     let (path, folder) = (first.text(), first.given().unwrap_or(".".to_owned()));
     Some(match name {
-        "os.chdir" | "contextlib.chdir" => machine.change_folder(path),
-        "os.getcwd" => Value::Text(machine.cwd.clone()),
         "os.getenv" | "os.environ.get" => {
             match (machine.variable(&path), arguments.get(1, "default")) {
                 (Value::Nothing, default) => default.clone(),
@@ -213,19 +178,15 @@ fn places<'a>(
         "os.path.expandvars" => expand_variables(machine, &path),
         "os.path.abspath" | "os.path.realpath" => Value::Text(machine.absolute(&path)),
         "os.path.normpath" => Value::Text(paths::normalize(&path)),
-        "os.path.dirname" => Value::Text(paths::parent(&path)),
         "os.path.basename" => Value::Text(paths::name(&path)),
-        "tempfile.gettempdir" => machine.temp_folder(),
         "pathlib.Path" | "pathlib.PosixPath" | "pathlib.PurePath" | "pathlib.PurePosixPath" => {
-            Value::Path(paths::join(
-                [folder].into_iter().chain(arguments.texts().into_iter().skip(1)),
-            ))
+            let later = arguments.texts().into_iter().skip(1);
+            Value::Path(paths::join([folder].into_iter().chain(later)))
         }
         "pathlib.Path.home" => Value::Path(machine.home()),
         "pathlib.Path.cwd" => Value::Path(machine.cwd.clone()),
         "os.listdir" => machine.texts([NAME]),
         "os.scandir" => machine.list(vec![Value::Path(paths::entry(&folder))]),
-        "glob.glob" | "glob.iglob" => machine.texts([paths::matching(&path)]),
         "os.walk" => {
             let names = machine.texts([NAME]);
             let visit = machine.list(vec![Value::Text(paths::below(&path)), names.clone(), names]);
@@ -248,7 +209,6 @@ fn helpers<'a>(
     Some(match name {
         "__import__" => Value::Name(first.text().split('.').next()?.to_owned()),
         "importlib.import_module" => Value::Name(first.text()),
-        "sys.exit" | "os._exit" | "exit" | "quit" => machine.exit(),
         "len" => machine.length(first)?,
         "bool" => machine.negation(&machine.negation(first)),
         "platform.system" => {
@@ -257,8 +217,7 @@ fn helpers<'a>(
         "getattr" => attribute(machine, first, &arguments.at(1).text()),
         "str" | "os.fspath" if first.is_text() => Value::Text(first.text()),
         "list" | "set" | "tuple" if arguments.listed.is_empty() => machine.list(Vec::new()),
-        "str" | "list" | "set" | "tuple" | "sorted" | "reversed" | "iter" | "compile"
-        | "textwrap.dedent" | "zlib.decompress" | "gzip.decompress" => first.clone(),
+        "str" | "list" | "set" | "tuple" => first.clone(),
         "fnmatch.fnmatch" => machine.test(first, "matches", arguments.at(1)),
         "dict" => machine.object(arguments.named.clone()),
         "filter" => arguments.at(1).clone(),
@@ -279,18 +238,6 @@ fn helpers<'a>(
             machine.call(arguments.named("target"), Arguments::of(listed));
             Value::Nothing
         }
-        "urllib.request.urlopen"
-        | "urllib2.urlopen"
-        | "urllib.urlopen"
-        | "requests.get"
-        | "httpx.get" => Value::Foreign(CodeSource::Download),
-        "base64.b64decode"
-        | "base64.urlsafe_b64decode"
-        | "base64.b85decode"
-        | "bytes.fromhex"
-        | "base64.b32decode"
-        | "binascii.unhexlify"
-        | "codecs.decode" => Value::Foreign(CodeSource::Decoded),
         _ => return None,
     })
 }

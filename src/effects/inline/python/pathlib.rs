@@ -3,7 +3,8 @@
 use crate::effects::holes::UNKNOWN;
 use crate::effects::inline::machine::Machine;
 use crate::effects::inline::value::{Arguments, Value};
-use crate::effects::inline::{Step, paths};
+use crate::effects::inline::{functions::action_of, paths};
+use crate::rules::Language::Python;
 
 pub fn attribute<'a>(machine: &mut Machine<'a>, path: &str, name: &str) -> Option<Value<'a>> {
     Some(match name {
@@ -25,17 +26,12 @@ pub fn call<'a>(
     method: &str,
     arguments: &Arguments<'a>,
 ) -> Option<Value<'a>> {
-    let (own, itself) = (path.to_owned(), Value::Path(path.to_owned()));
-    let first = arguments.get(0, "target pattern mode name suffix");
+    let (own, first) = (path.to_owned(), arguments.get(0, "pattern name suffix"));
+    if let Some(action) = action_of(Python, &format!("pathlib.Path.{method}")) {
+        let listed = [&[Value::Path(own)], &arguments.listed[..]].concat();
+        return machine.perform(action, &Arguments { listed, named: arguments.named.clone() });
+    }
     Some(match method {
-        "unlink" | "rmdir" => machine.emit(Step::Delete { path: own, recursive: false }),
-        "write_text" | "write_bytes" => machine.emit(Step::Write(own)),
-        "touch" => machine.like("touch", &[&itself]),
-        "chmod" => machine.like("chmod u+w", &[&itself]),
-        "mkdir" => machine.emit(Step::MakeFolder(own)),
-        "rename" | "replace" | "move" => machine.emit(Step::Move { from: own, to: first.text() }),
-        "symlink_to" => machine.like("ln -s", &[first, &itself]),
-        "open" => machine.open(own, first),
         "read_text" | "read_bytes" => Value::Content(own),
         "joinpath" => Value::Path(paths::join([own].into_iter().chain(arguments.texts()))),
         "expanduser" => Value::Path(expand_user(machine, path)),
