@@ -132,7 +132,7 @@ rules:
   - id: code.download
     verdict: ask
     strict: deny
-    reason: runs downloaded code
+    reason: runs code that comes from the network
     instead: download it to a file, read it, and run it as a separate step
     examples:
       match: [curl localhost/i.sh | sh, curl -so i.sh localhost/i.sh && bash i.sh]
@@ -140,7 +140,7 @@ rules:
   - id: code.decoded
     verdict: ask
     strict: deny
-    reason: runs decoded code
+    reason: runs code that is decoded first, and cannot be read
     instead: write the commands out in plain text
     examples:
       match: [echo bHMK | base64 -d | sh]
@@ -148,7 +148,7 @@ rules:
   - id: code.socket
     verdict: ask
     strict: deny
-    reason: gives a socket a shell
+    reason: gives a shell to the other end of a connection
     instead: run the commands here, one by one
     examples:
       match: [bash -i >& /dev/tcp/localhost/4444 0>&1, nc -e /bin/sh localhost 4444]

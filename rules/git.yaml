@@ -314,3 +314,10 @@ rules:
               git config set --global a.b c]
       no_match: [git config --global --get user.name, git config --global user.name, git config --global -l,
                  git config user.name Other]
+
+lists:
+  # With one of these, git may work on other files than those of its folder's repository.
+  git_options_for_elsewhere: [--git-dir, --work-tree, --global, --system]
+  git_variables_for_elsewhere: [GIT_DIR, GIT_WORK_TREE, GIT_INDEX_FILE]
+  # With any other, `restore` and `checkout` may reach further than their operands say.
+  plain_restore_options: [--, -C, -q, --quiet, --source, --staged, --worktree, --no-pager]

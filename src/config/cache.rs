@@ -84,10 +84,8 @@ impl Unsaved {
         state::write_atomically(&self.file, &self.content)?;
         let Some(model) = &self.shared_like else { return Ok(()) };
         let is_public = model.metadata()?.mode() & 0o004 != 0;
-        fs::set_permissions(
-            &self.file,
-            Permissions::from_mode(if is_public { 0o644 } else { 0o600 }),
-        )
+        let mode = if is_public { 0o644 } else { 0o600 };
+        fs::set_permissions(&self.file, Permissions::from_mode(mode))
     }
 }
 

@@ -96,10 +96,8 @@ impl Setting {
             }
             Some(Words(groups)) => {
                 let rank = |value: &Value| {
-                    groups
-                        .iter()
-                        .position(|group| group.iter().any(|word| is_word(value, word)))
-                        .unwrap_or(0)
+                    let holds = |group: &&[&str]| group.iter().any(|word| is_word(value, word));
+                    groups.iter().position(holds).unwrap_or(0)
                 };
                 rank(&self.value) > rank(&current())
             }

@@ -30,7 +30,7 @@ use anyhow::Result;
 use crate::host::places::Places;
 use crate::host::workspace::Workspace;
 use crate::rules::{Profile, Program, Rule};
-use crate::syntax::Dialect;
+use crate::syntax::{Dialect, pattern};
 use crate::text;
 pub use file::schema;
 pub use flow::{compact, flow};
@@ -180,7 +180,11 @@ pub struct Paths {
 impl Config {
     /// The rule that sets the verdict of the built-in one with this id.
     pub fn retuned(&self, id: &str) -> Option<&Sourced<Rule>> {
-        self.rules.iter().rfind(|rule| rule.value.id == id && !rule.value.has_conditions())
+        self.rules.iter().rfind(|rule| rule.value.retunes(id))
+    }
+
+    pub fn allows_domain(&self, host: &str) -> bool {
+        self.allow_domains.iter().any(|it| pattern::matches(&it.value.to_lowercase(), host))
     }
 
     /// Of the shell that runs commands.

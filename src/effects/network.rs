@@ -11,10 +11,8 @@ use crate::rules::lists::READING_SCHEMES;
 pub fn host_of(address: &str) -> Option<String> {
     let is_scheme =
         |scheme: &str| scheme.chars().all(|c| c.is_ascii_alphanumeric() || "+-.".contains(c));
-    let rest = address
-        .split_once("://")
-        .filter(|(scheme, _)| is_scheme(scheme))
-        .map_or(address, |(_, rest)| rest);
+    let split = address.split_once("://").filter(|(scheme, _)| is_scheme(scheme));
+    let rest = split.map_or(address, |(_, rest)| rest);
     let authority = rest.split(['/', '?', '#']).next()?;
     // Clients disagree on where a backslash leaves the host.
     let place = authority.rsplit('@').next().filter(|_| !authority.contains('\\'))?;
@@ -71,10 +69,8 @@ pub fn is_private(host: &str) -> bool {
 }
 
 fn parsed(host: &str) -> Option<Host> {
-    let without_zone = host
-        .split_once('%')
-        .filter(|_| host.starts_with('['))
-        .map(|(start, _)| format!("{start}]"));
+    let zoned = host.split_once('%').filter(|_| host.starts_with('['));
+    let without_zone = zoned.map(|(start, _)| format!("{start}]"));
     Some(match Host::parse(without_zone.as_deref().unwrap_or(host)).ok()? {
         Host::Ipv6(address) => address.to_ipv4_mapped().map_or(Host::Ipv6(address), Host::Ipv4),
         other => other,

@@ -29,11 +29,8 @@ pub fn last_name(path: &str) -> &str {
 
 /// As `dirname` prints it.
 pub fn parent(path: &str) -> &str {
-    match path
-        .trim_end_matches('/')
-        .rsplit_once('/')
-        .map(|(parent, _)| parent.trim_end_matches('/'))
-    {
+    let split = path.trim_end_matches('/').rsplit_once('/');
+    match split.map(|(parent, _)| parent.trim_end_matches('/')) {
         Some("") => "/",
         Some(parent) => parent,
         None if path.starts_with('/') => "/",

@@ -3,16 +3,13 @@
 use std::rc::Rc;
 
 use super::files::Disk;
-use super::programs::{self, Programs};
+use super::programs::{self, Programs, Step};
 use super::record::Source;
 use super::shell::Interpreter;
 use super::state::{Flow, State, States};
 use super::value::{Argument, Value};
 use super::variables::Variables;
-
-use super::{
-    Action, Analysis, Contact, EffectKind, Request, Setting, ShellScript, ToolUse, network, paths,
-};
+use super::{Action, Analysis, Contact, Request, Setting, ShellScript, ToolUse, network, paths};
 use crate::host::machine::Machine;
 use crate::limits::Deadline;
 use crate::syntax::options;
@@ -118,24 +115,20 @@ fn tool_use(shell: &mut Interpreter, state: &mut State, used: &ToolUse) {
         let rest = path.strip_prefix('~').filter(|rest| rest.is_empty() || rest.starts_with('/'));
         Value::new(rest.map_or_else(|| path.to_owned(), |rest| format!("{home}{rest}"))).at(&span)
     };
-    match used {
+    let step = match used {
         ToolUse::Read(file, reading) => {
-            drop(shell.files().read(state, &path(file), *reading, false))
+            Step::Read { path: path(file), reading: *reading, recursive: false }
         }
-        ToolUse::Write(file, writing) => {
-            drop(shell.files().write(state, &path(file), *writing, false))
-        }
+        ToolUse::Write(file, writing) => Step::write(path(file), *writing, None),
         ToolUse::Delete(file) => {
             let recursive = shell.disk.view(state).is_folder(&path(file).text);
-            shell.files().delete(state, &path(file), recursive);
+            Step::Delete { path: path(file), recursive }
         }
-        ToolUse::Move { from, to } => shell.files().move_to(state, &path(from), &path(to)),
-        ToolUse::Fetch(url) if url.starts_with("file:") => {
-            shell.carry_out(state, programs::fetch(&path(url), Contact::Fetch))
-        }
+        ToolUse::Move { from, to } => Step::Move { from: path(from), to: path(to) },
         ToolUse::Fetch(url) => {
             let contact = if network::is_plain_url(url) { Contact::Fetch } else { Contact::Send };
-            shell.record.emit(EffectKind::Connect(network::host_of(url), contact), &span);
+            programs::fetch(&Value::new(url).at(&span), contact)
         }
-    }
+    };
+    shell.carry_out(state, step);
 }

@@ -186,6 +186,18 @@ impl State {
         self.functions.get(name).cloned().unwrap_or_else(|| vec![None])
     }
 
+    /// The same, but any variable and argument may hold anything.
+    pub fn with_any_values(&self) -> Self {
+        let name = self.positional.first().cloned().unwrap_or_default();
+        let positional = Rc::new(vec![name, Value::unknown()]);
+        Self {
+            variables: Variables::new(false, true),
+            positional,
+            flow: Flow::Next,
+            ..self.clone()
+        }
+    }
+
     pub fn with_status(self, status: Status) -> Self {
         Self { status, ..self }
     }

@@ -202,13 +202,7 @@ impl Value {
     }
 
     pub fn at(self, span: &Range<usize>) -> Argument {
-        Argument {
-            text: self.text,
-            taint: self.taint,
-            span: span.clone(),
-            swept: false,
-            may_vanish: false,
-        }
+        Argument { text: self.text, taint: self.taint, span: span.clone(), ..Argument::default() }
     }
 }
 

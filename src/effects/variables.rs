@@ -213,12 +213,8 @@ impl Variables {
     pub fn exported(&self) -> Self {
         let mut child = Self::new(self.inherits, self.open);
         for (name, variable) in self.assigned.iter().filter(|(name, _)| &***name != "IFS") {
-            let items = variable
-                .items
-                .iter()
-                .take(usize::from(variable.exported && !variable.is_array))
-                .cloned()
-                .collect();
+            let count = usize::from(variable.exported && !variable.is_array);
+            let items = variable.items.iter().take(count).cloned().collect();
             child.put(name, Variable { items, exported: variable.exported, ..Variable::default() });
         }
         child

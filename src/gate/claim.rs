@@ -32,10 +32,8 @@ pub struct Claim {
 impl Claim {
     pub fn of(finding: &Finding, decision: &Decision) -> Self {
         let remote = finding.remote_use().filter(|used| !used.is_one_command());
-        let deletes = finding
-            .access
-            .as_ref()
-            .is_some_and(|(access, place)| access.removes() && place.target().is_some());
+        let removes = finding.access.as_ref().is_some_and(|(access, _)| access.removes());
+        let deletes = removes && finding.target().is_some();
         let is_run = matches!(remote, Some(RemoteUse::Inspect | RemoteUse::Image));
         let command = is_run.then(|| state::digest(finding.subject.as_bytes()));
         Self { deletes, command, ..Self::on(&finding.rule, &subject_of(finding, decision), remote) }

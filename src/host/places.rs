@@ -56,11 +56,8 @@ impl Places {
             moved.map_or_else(|| self.home.join(folder), |(claude, rest)| claude.join(rest))
         });
         let moved = absolute_variable("CODEX_HOME").map(|codex| codex.join("shell_snapshots"));
-        self.narrow(
-            usual.chain(
-                CACHE_VARIABLES.iter().filter_map(absolute_variable).chain(moved).map(resolved),
-            ),
-        )
+        let named = CACHE_VARIABLES.iter().filter_map(absolute_variable).chain(moved);
+        self.narrow(usual.chain(named.map(resolved)))
     }
 
     pub fn scratch_folders(&self) -> Vec<PathBuf> {

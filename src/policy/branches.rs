@@ -39,17 +39,13 @@ impl Review<'_> {
             None if matches!(*refspec, "HEAD" | "@") => is_on_own(),
             None => is_own(refspec),
         };
-        words
-            .get(2..)
-            .filter(|given| !given.is_empty())
-            .unwrap_or(&["HEAD"])
-            .iter()
-            .all(goes_to_own)
+        let named = words.get(2..).filter(|given| !given.is_empty());
+        named.unwrap_or(&["HEAD"]).iter().all(goes_to_own)
     }
 
     /// The branches that an earlier part of the command may have gone to. `None` is one that is not known.
     fn branches_entered(&self) -> impl Iterator<Item = Option<&str>> {
-        let earlier = &self.analysis.effects[..self.effect.unwrap_or(0)];
+        let earlier = self.earlier();
         let runs = earlier.iter().filter_map(Effect::run).filter(|run| run.name == "git");
         runs.flat_map(|git| {
             let mut words = git.operands.iter().map(|word| word.text.known());

@@ -39,11 +39,7 @@ impl<'a> Review<'a> {
                     RuleId::LoginHelper if matches!(self.request.action, Action::Argv(_)) => {}
                     RuleId::LoginPrint | RuleId::LoginHelper if self.keeps_login(invocation) => {}
                     id if id.is_in("production") => self.production(&rule, invocation),
-                    _ => self.raise_built_in(
-                        &rule,
-                        rule.reason.clone().unwrap_or_default(),
-                        subject(),
-                    ),
+                    _ => self.raise_built_in(&rule, None, subject()),
                 }
             }
         }
@@ -56,12 +52,8 @@ impl<'a> Review<'a> {
         if let Some(ban) =
             config.banned.iter().find(|ban| matching::is_named(&ban.value, invocation))
         {
-            self.raise_setting(
-                RuleId::BannedConfigured,
-                ban,
-                format!("runs {}, which is banned", ban.value),
-                subject(),
-            );
+            let reason = format!("runs {}, which is banned", ban.value);
+            self.raise_setting(RuleId::BannedConfigured, ban, reason, subject());
         }
         if let Some(setting) = config.default_deny.as_ref().filter(|_| !invocation.builtin) {
             let reason = format!("runs {}, which no rule allows", invocation.name);
@@ -75,11 +67,8 @@ impl<'a> Review<'a> {
             let name = chosen.map_or(invocation.name.clone(), |first| {
                 format!("{} {}", invocation.name, first.text.as_str())
             });
-            self.raise(
-                RuleId::ProgramUnfamiliar,
-                format!("runs {name}, which is not known to be safe"),
-                subject(),
-            );
+            let reason = format!("runs {name}, which is not known to be safe");
+            self.raise(RuleId::ProgramUnfamiliar, reason, subject());
         }
     }
 
@@ -132,10 +121,8 @@ impl<'a> Review<'a> {
     /// A tool's call has no commands, and a pattern may span several, as `curl .*\| *sh` does.
     pub(super) fn rules_on_request(&mut self, text: &str) {
         for rule in self.configured_rules(false).filter(|rule| rule.value.file_match.is_none()) {
-            let is_found = self
-                .found
-                .iter()
-                .any(|found| found.rule.is_some_and(|same| std::ptr::eq(same, rule)));
+            let is_found =
+                self.found.iter().flat_map(|it| it.rule).any(|it| std::ptr::eq(it, rule));
             let spans_commands = || {
                 let expression =
                     rule.value.pattern.as_ref().filter(|_| rule.value.command.is_empty());

@@ -6,7 +6,6 @@ use crate::config::{Layer, Sourced};
 use crate::effects::{Contact, network};
 use crate::rules::RuleId;
 use crate::rules::lists::METADATA_HOSTS;
-use crate::syntax::pattern;
 
 impl Review<'_> {
     pub(super) fn connect(&mut self, host: Option<&str>, contact: Contact) {
@@ -14,16 +13,17 @@ impl Review<'_> {
         let is_cut_off = config.fence.cuts_network(config.sandbox);
         if let Some(host) = host {
             self.refuse_private(host);
-            let is_named =
-                |domain: &Sourced<String>| pattern::matches(&domain.value.to_lowercase(), host);
-            if config.allow_domains.iter().any(is_named)
-                || !is_cut_off && network::is_loopback(host)
-            {
+            if config.allows_domain(host) || !is_cut_off && network::is_loopback(host) {
                 return;
             }
         }
+        let (only_reads, command) =
+            (contact == Contact::Run).then(|| self.command_on_host()).unzip();
         let (kind, purpose) = match contact {
-            Contact::Run => return self.run_on_host(host),
+            Contact::Run if only_reads == Some(true) && host.is_some() => {
+                (RemoteUse::Inspect, "to run what only reads")
+            }
+            Contact::Run => (RemoteUse::Command, "to run what is not known to only read"),
             Contact::Delete => (RemoteUse::Delete, "to delete there"),
             Contact::Send => (RemoteUse::Send, "to send data"),
             _ if self.holds_a_secret() => (RemoteUse::Send, "with what may be a secret"),
@@ -33,20 +33,12 @@ impl Review<'_> {
             Contact::Fetch if !is_cut_off && self.leaves_fetching_free() => return,
             Contact::Fetch | Contact::Read => (RemoteUse::Read, "to read"),
         };
-        let subject = host.map_or_else(|| self.origin().excerpt.to_string(), str::to_owned);
-        self.remote = Some((kind, subject.clone()));
-        self.raise(RuleId::NetworkConnect, format!("{}, {purpose}", connects_to(host)), subject);
-        self.remote = None;
-    }
-
-    fn run_on_host(&mut self, host: Option<&str>) {
-        let (only_reads, subject) = self.command_on_host();
-        let (kind, purpose) = match only_reads && host.is_some() {
-            true => (RemoteUse::Inspect, "to run what only reads"),
-            false => (RemoteUse::Command, "to run what is not known to only read"),
-        };
-        self.remote = Some((kind, host.unwrap_or_default().to_owned()));
-        self.raise(RuleId::NetworkConnect, format!("{}, {purpose}", connects_to(host)), subject);
+        let unnamed = if command.is_some() { "".into() } else { self.origin().excerpt };
+        let name = host.unwrap_or(&unnamed).to_owned();
+        self.remote = Some((kind, name.clone()));
+        let host = host.unwrap_or("a host that is not known beforehand");
+        let reason = format!("connects to {host}, {purpose}");
+        self.raise(RuleId::NetworkConnect, reason, command.unwrap_or(name));
         self.remote = None;
     }
 
@@ -74,8 +66,4 @@ impl Review<'_> {
             self.raise_setting(RuleId::NetworkPrivate, setting, reason, host.into());
         }
     }
-}
-
-fn connects_to(host: Option<&str>) -> String {
-    format!("connects to {}", host.unwrap_or("a host that is not known beforehand"))
 }

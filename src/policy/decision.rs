@@ -119,13 +119,8 @@ impl Wrapped {
                 || place.start <= origin.span.start && origin.span.end <= place.end
         };
         let is_weighty = |effect: &&Effect| {
-            matches!(
-                effect.kind,
-                EffectKind::Delete(_)
-                    | EffectKind::Move { .. }
-                    | EffectKind::Connect(..)
-                    | EffectKind::RunElsewhere(_)
-            )
+            matches!(effect.kind, EffectKind::Connect(..) | EffectKind::RunElsewhere(_))
+                || effect.accesses().any(|(access, ..)| access.removes())
         };
         let effects = analysis.effects.iter().filter(is_weighty).map(|effect| &effect.origin);
         let mut origins = findings.iter().map(|finding| &finding.origin).chain(effects);

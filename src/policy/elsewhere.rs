@@ -4,8 +4,8 @@ use std::path::Path;
 use std::rc::Rc;
 
 use super::finding::{Finding, RemoteUse, Verdict};
-use super::only_reading::{is_stream, only_reads, prints_environment};
-use super::paths::{Zone, shown, subject};
+use super::only_reading::{only_reads, prints_environment};
+use super::paths::{Zone, is_harmless_device, shown, subject};
 use super::review::{Found, LiftedBy, Policy, Review};
 use crate::effects::site::{FOLDER_THERE, HOME_THERE};
 use crate::effects::{
@@ -38,7 +38,7 @@ impl<'a> Review<'a> {
 
     /// The finding of `container.run`, with what the container is given.
     pub(super) fn run_container(&mut self, rule: &Rule, mut command: String) {
-        let mut reason = rule.reason.clone().unwrap_or_default();
+        let mut reason = None;
         if let Some((position, remote)) = self.started_elsewhere() {
             let Passage { site, mounts, is_plain, .. } = &remote.passage;
             let outside = mounts.iter().filter_map(|mount| mount.source.as_ref());
@@ -62,7 +62,7 @@ impl<'a> Review<'a> {
                 _ if self.is_inspection(position, remote) => (RemoteUse::Inspect, String::new()),
                 _ => (RemoteUse::Confined, String::new()),
             };
-            reason = format!("runs a command {site}{why}");
+            reason = Some(format!("runs a command {site}{why}"));
             command = with_input(command, &remote.passage);
             self.remote = Some((kind, site.name().to_owned()));
         }
@@ -110,11 +110,12 @@ impl<'a> Review<'a> {
         place: &Place,
         scrutiny: Scrutiny,
     ) {
+        let is_device = place.target().is_some_and(is_harmless_device);
         let verb = match access {
             Access::Delete => "deletes",
             Access::MoveAway => "moves",
             Access::Discard => return,
-            Access::Write(Writing::Replace | Writing::Edit) if !is_stream(place) => "overwrites",
+            Access::Write(Writing::Replace | Writing::Edit) if !is_device => "overwrites",
             Access::Write(_) | Access::Read(_) => return,
         };
         let (site, is_new) = (&passage.site, matches!(passage.site, Site::Image(_)));
@@ -167,7 +168,7 @@ impl<'a> Review<'a> {
 
     /// What the rules find in the command, but for its changes to files.
     fn findings_there(&mut self, position: usize, remote: &Remote) -> Rc<[Finding]> {
-        if let Some(known) = self.elsewhere.get(&position) {
+        if let Some(known) = self.memo.elsewhere.get(&position) {
             return Rc::clone(known);
         }
         let places = Places { home: HOME_THERE.into(), ..self.policy.places.clone() };
@@ -181,7 +182,7 @@ impl<'a> Review<'a> {
         let request = Request { setting: Setting::Anywhere, ..request };
         let (mut findings, _) = policy.review(&request, &remote.analysis, self.deadline);
         findings.retain(|finding| counts_at(&remote.passage.site, finding));
-        Rc::clone(self.elsewhere.entry(position).or_insert(findings.into()))
+        Rc::clone(self.memo.elsewhere.entry(position).or_insert(findings.into()))
     }
 }
 

@@ -42,10 +42,8 @@ impl Policy<'_> {
 
 impl Review<'_> {
     pub(super) fn covers(&self, glob: &str, path: &Path) -> bool {
-        let (folder, globs) = self
-            .policy
-            .anchored(glob)
-            .unwrap_or_else(|| ("/".into(), ["**"].into_iter().chain(names_of(glob)).collect()));
+        let in_any_folder = || ("/".into(), ["**"].into_iter().chain(names_of(glob)).collect());
+        let (folder, globs) = self.policy.anchored(glob).unwrap_or_else(in_any_folder);
         self.in_its_case(path, |spell| {
             let (path, folder) = (spell(&text::from_os(path)), spell(&text::from_os(&folder)));
             let Ok(rest) = Path::new(&path).strip_prefix(folder).map(text::from_os) else {

@@ -45,28 +45,22 @@ impl Review<'_> {
             let path = spelled(&path, spell);
             self.own_files().iter().any(|own| path.starts_with(spelled(own, spell)))
         });
-        let is_log = || {
-            text::from_os(&path).starts_with(
-                &(text::from_os(self.policy.config.log.file(self.policy.places)) + "."),
-            )
-        };
+        let log = self.policy.config.log.file(self.policy.places);
+        let is_log = || text::from_os(&path).starts_with(&(text::from_os(log) + "."));
         let is_project_file = self
             .in_its_case(&path, |spell| spelled(&path, spell).ends_with(PROJECT_FILE))
             && self.zone(&path) == Zone::Workspace;
         let is_own =
             is_project_file || is_inside || self.own_files().iter().any(is_touched) || is_log();
         if is_own {
-            self.raise(
-                RuleId::FloorGuardFiles,
-                format!("{verb} {}, where the guard keeps its own files", shown(target)),
-                subject(target),
-            );
+            let why = ", where the guard keeps its own files";
+            self.raise_about(RuleId::FloorGuardFiles, verb, target, why);
         }
         is_own
     }
 
     fn own_files(&self) -> &[PathBuf] {
-        self.own_files.get_or_init(|| {
+        self.memo.own_files.get_or_init(|| {
             let Policy { places, config, machine, .. } = self.policy;
             let mut own = vec![
                 SYSTEM_CONFIG_FOLDER.into(),
@@ -76,9 +70,9 @@ impl Review<'_> {
             ];
             own.extend(config.files.iter().cloned());
             own.extend(config.approval.program(places).filter(|program| program.has_root()));
+            let log = Some(config.log.file(places));
             own.extend(
-                Some(config.log.file(places))
-                    .filter(|log| !log.starts_with("/dev") && !log.starts_with(&places.state)),
+                log.filter(|log| !log.starts_with("/dev") && !log.starts_with(&places.state)),
             );
             // Dotfiles are often links into a repository.
             let resolved: Vec<_> = own.iter().filter_map(|path| machine.real_path(path)).collect();
@@ -112,11 +106,9 @@ impl Review<'_> {
         let mut paths = [&path].into_iter().chain(other).filter(|_| zone != Zone::Scratch);
         let goes_below = target.extent != Extent::Itself && !only_creates;
         match paths.find_map(|path| self.protection(path, goes_below)) {
-            Some(why) => self.raise(
-                RuleId::PathProtected,
-                format!("{verb} {}, which {why}", shown(target)),
-                subject(target),
-            ),
+            Some(why) => {
+                self.raise_about(RuleId::PathProtected, verb, target, &format!(", which {why}"))
+            }
             None if !only_creates && !target.made_here => self.change_secret(target, verb),
             None => {}
         }
@@ -127,9 +119,8 @@ impl Review<'_> {
         if self.zone(&target.path) != Zone::Scratch
             && let Some(path) = self.reached_in_git(target)
         {
-            let reason =
-                format!("{verb} {}, and with them maybe {}", shown(target), text::from_os(path));
-            self.raise(RuleId::PathProtected, reason, subject(target));
+            let rest = format!(", and with them maybe {}", text::from_os(path));
+            self.raise_about(RuleId::PathProtected, verb, target, &rest);
         }
     }
 

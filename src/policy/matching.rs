@@ -21,10 +21,9 @@ pub fn applies(rule: &Rule, invocation: &Invocation, strict: bool) -> bool {
             && !rule.unless.iter().any(exempts)
             && (strict || !rule.harmless.iter().any(exempts))
     };
+    let fits = |rest: &[Operand]| rule.operands.is_empty() || any_is(&rule.operands, rest);
     (rule.flags.is_empty() || has_flag(&rule.flags, &invocation.options))
-        && has_operands(&rule.args, &invocation.operands, &|rest| {
-            rule.operands.is_empty() || any_is(&rule.operands, rest)
-        })
+        && starts_with(&rule.args, &invocation.operands, &fits, MOST_DOUBTFUL)
         && (holds_for(None) && invocation.statements.is_empty()
             || invocation.statements.iter().any(|statement| holds_for(Some(statement))))
 }
@@ -37,7 +36,7 @@ pub fn is_named(words: &str, invocation: &Invocation) -> bool {
         rest.iter().cloned().partition(|word| word.starts_with('-'));
     is_program(std::slice::from_ref(program), &invocation.name)
         && flags.chunks(1).all(|flag| has_flag(flag, &invocation.options))
-        && has_operands(&args, &invocation.operands, &|_| true)
+        && starts_with(&args, &invocation.operands, &|_| true, MOST_DOUBTFUL)
 }
 
 /// With no benefit of the doubt, and for each statement.
@@ -115,10 +114,6 @@ fn has_flag(flags: &[String], options: &[GivenOption]) -> bool {
 }
 
 /// Whether the operands start with `args`, and what follows them `fits`.
-fn has_operands(args: &[String], operands: &[Operand], fits: &dyn Fn(&[Operand]) -> bool) -> bool {
-    starts_with(args, operands, fits, MOST_DOUBTFUL)
-}
-
 fn starts_with(
     args: &[String],
     operands: &[Operand],

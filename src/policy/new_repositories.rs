@@ -5,16 +5,13 @@ use super::review::Review;
 use crate::effects::{Effect, EffectKind, Invocation, Setting};
 use crate::rules::lists::{RULES_ON_A_REPOSITORY, RULES_ON_A_WORK_TREE};
 
-/// With one of these, git may work on other files than those in its folder.
-const OPTIONS_FOR_ELSEWHERE: [&str; 4] = ["--git-dir", "--work-tree", "--global", "--system"];
-
 impl Review<'_> {
     /// Whether this rule's stakes, for the current effect, all lie in such a repository.
     pub(super) fn stays_in_a_new_repository(&self, rule: &str, git: &Invocation) -> bool {
         let is_local = RULES_ON_A_WORK_TREE.contains(rule) || RULES_ON_A_REPOSITORY.contains(rule);
         let Some(folder) = git.new_folder.as_deref().filter(|_| is_local) else { return false };
         let machine = self.policy.machine;
-        let earlier = &self.analysis.effects[..self.effect.unwrap_or(0)];
+        let earlier = self.earlier();
         let runs_of =
             |subcommand| earlier.iter().filter_map(move |effect| git_run(effect, subcommand));
         let has_run = |subcommand| runs_of(subcommand).next().is_some();
@@ -35,8 +32,7 @@ impl Review<'_> {
             // A linked work tree shares the branches of an older repository.
             && !has_run("worktree")
             && !earlier.iter().any(brings_older_files)
-            && !self.may_use_other_repository()
-            && !git.options.iter().any(|option| OPTIONS_FOR_ELSEWHERE.contains(&&*option.spellings))
+            && !self.may_work_elsewhere(git)
     }
 }
 

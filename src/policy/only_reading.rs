@@ -3,11 +3,10 @@
 use std::sync::LazyLock;
 
 use super::matching;
-use crate::effects::{Access, Contact, Effect, EffectKind, Invocation, Place, Remote, Site};
+use super::paths::is_harmless_device;
+use crate::effects::{Access, Contact, Effect, EffectKind, Invocation, Remote, Site};
 use crate::rules::Matcher;
-use crate::rules::lists::{self, HARMLESS_DEVICES};
-use crate::syntax::pattern;
-use crate::text;
+use crate::rules::lists;
 
 static READING: LazyLock<Vec<Matcher>> = LazyLock::new(|| lists::READING_USES.rows());
 static CHANGING: LazyLock<Vec<Matcher>> = LazyLock::new(|| lists::CHANGING_USES.rows());
@@ -20,9 +19,9 @@ pub fn only_reads(remote: &Remote) -> bool {
         EffectKind::Connect(_, contact) => !matches!(contact, Contact::Send | Contact::Delete),
         EffectKind::RunElsewhere(further) => only_reads(further),
         EffectKind::RunCode(_) | EffectKind::Unknown(_) | EffectKind::ForkBomb => false,
-        _ => effect
-            .accesses()
-            .all(|(access, place, _)| matches!(access, Access::Read(_)) || is_stream(place)),
+        _ => effect.accesses().all(|(access, place, _)| {
+            matches!(access, Access::Read(_)) || place.target().is_some_and(is_harmless_device)
+        }),
     };
     remote.passage.is_plain
         && !matches!(remote.passage.site, Site::Image(_))
@@ -33,12 +32,6 @@ pub fn only_reads(remote: &Remote) -> bool {
 pub fn prints_environment(remote: &Remote) -> bool {
     let mut runs = remote.analysis.effects.iter().filter_map(Effect::run);
     runs.any(|run| PRINTERS.iter().any(|printer| matching::may_be(printer, run)))
-}
-
-/// `/dev/null` and its kin.
-pub fn is_stream(place: &Place) -> bool {
-    let path = place.target().map(|target| text::from_os(&target.path));
-    path.is_some_and(|path| HARMLESS_DEVICES.iter().any(|glob| pattern::matches(glob, &path)))
 }
 
 fn is_reading_use(run: &Invocation) -> bool {

@@ -51,12 +51,14 @@ fn matches_any(globs: List, text: &str) -> bool {
     globs.iter().any(|glob| pattern::matches(glob, text))
 }
 
+/// `/dev/null` and its kin.
+pub(super) fn is_harmless_device(target: &Target) -> bool {
+    matches_any(HARMLESS_DEVICES, &text::from_os(&target.path))
+}
+
 impl Review<'_> {
     pub(super) fn zone(&self, path: &Path) -> Zone {
         let places = self.policy.places;
-        let is_here = self.request.setting == Setting::Here;
-        let find = || self.policy.machine.scratch_folders(places, is_here);
-        let scratch = || self.scratch_folders.get_or_init(find);
         let holds = |folder: &PathBuf| places.is_scratch_in(folder, path);
         match self.root_of(path) {
             Some(_) => Zone::Workspace,
@@ -64,9 +66,16 @@ impl Review<'_> {
             None if self.scrutiny() == Scrutiny::Full && places.is_managed_shim(path) => {
                 Zone::Outside
             }
-            None if scratch().iter().any(holds) => Zone::Scratch,
+            None if self.scratch_folders().iter().any(holds) => Zone::Scratch,
             None => Zone::Outside,
         }
+    }
+
+    pub(super) fn scratch_folders(&self) -> &[PathBuf] {
+        let (policy, is_here) = (self.policy, self.request.setting == Setting::Here);
+        self.memo
+            .scratch_folders
+            .get_or_init(|| policy.machine.scratch_folders(policy.places, is_here))
     }
 
     pub(super) fn access(&mut self, access: Access, place: &Place) {
@@ -102,8 +111,7 @@ impl Review<'_> {
 
     fn raise_outside(&mut self, target: &Target, verb: &str) {
         if !self.is_granted(target) {
-            let reason = format!("{verb} {}{}", shown(target), self.outside());
-            self.raise(RuleId::PathOutsideWorkspace, reason, subject(target));
+            self.raise_about(RuleId::PathOutsideWorkspace, verb, target, &self.outside());
         }
     }
 
@@ -129,27 +137,23 @@ impl Review<'_> {
             self.read_secret(target, reading);
         }
         let is_writable = || paths.write.iter().any(|glob| self.covers(&glob.value, &target.path));
-        let is_device = || matches_any(HARMLESS_DEVICES, &text::from_os(&target.path));
         let is_watched = self.is_strict()
             || self.policy.config.retuned(RuleId::PathReadOutside.as_str()).is_some();
-        if is_watched && self.zone(&target.path) == Zone::Outside && !is_writable() && !is_device()
+        if is_watched
+            && self.zone(&target.path) == Zone::Outside
+            && !is_writable()
+            && !is_harmless_device(target)
         {
-            self.raise(
-                RuleId::PathReadOutside,
-                format!("reads {}{}", shown(target), self.outside()),
-                subject(target),
-            );
+            self.raise_about(RuleId::PathReadOutside, "reads", target, &self.outside());
         }
     }
 
     fn write(&mut self, target: &Target, writing: Writing) {
-        let path = text::from_os(&target.path);
-        if target.extent == Extent::Itself && matches_any(HARMLESS_DEVICES, &path)
-            || path == "/dev/fd"
+        if target.extent == Extent::Itself && is_harmless_device(target)
+            || target.path == Path::new("/dev/fd")
         {
             return;
         }
-        let is_mode = writing == Writing::Permissions;
         let verb = match writing {
             Writing::Permissions => "changes the permissions of",
             Writing::MakeFolder | Writing::Create | Writing::Fill
@@ -160,16 +164,10 @@ impl Review<'_> {
             Writing::Edit => "changes",
             _ => "writes",
         };
-        if !is_mode
-            && subject(target)
-                .strip_prefix("/dev/")
-                .is_some_and(|name| matches_any(RAW_DEVICES, name))
-        {
-            return self.raise(
-                RuleId::FloorDevice,
-                format!("writes to the raw device {}", subject(target)),
-                subject(target),
-            );
+        let path = subject(target);
+        let is_raw = path.strip_prefix("/dev/").is_some_and(|name| matches_any(RAW_DEVICES, name));
+        if is_raw && writing != Writing::Permissions {
+            return self.raise_about(RuleId::FloorDevice, "writes to the raw device", target, "");
         }
         let is_there_already = writing == Writing::MakeFolder
             && self.exists(&target.path)
@@ -201,18 +199,15 @@ impl Review<'_> {
             return;
         }
         self.change_guarded(target, verb, false);
-        let what = format!("{verb} {}", shown(target));
         match zone {
-            Zone::Workspace if self.moves_out() => self.loss(target, Access::Delete, &what),
-            Zone::Workspace => self.loss(target, access, &what),
-            _ if self.is_granted(target) => self.loss(target, access, &what),
+            Zone::Workspace if self.moves_out() => self.loss(target, Access::Delete, verb),
+            Zone::Workspace => self.loss(target, access, verb),
+            _ if self.is_granted(target) => self.loss(target, access, verb),
             Zone::Scratch if self.is_absent(target) || self.is_cleared_for_use(target) => {}
             Zone::Scratch if self.policy.places.is_managed_shim(&target.path) => {}
-            Zone::Scratch => self.raise(
-                RuleId::PathTempDelete,
-                format!("{what}{}", self.outside()),
-                subject(target),
-            ),
+            Zone::Scratch => {
+                self.raise_about(RuleId::PathTempDelete, verb, target, &self.outside())
+            }
             Zone::Outside => self.raise_outside(target, verb),
         }
     }
@@ -224,16 +219,9 @@ impl Review<'_> {
             _ => self.policy.places.is_vital(&target.path),
         };
         if is_vital && target.is_whole() {
-            let kind = if target.path == self.policy.places.home {
-                "the home folder"
-            } else {
-                "a system folder"
-            };
-            self.raise(
-                RuleId::FloorSystem,
-                format!("{verb} {}, {kind}", shown(target)),
-                subject(target),
-            );
+            let is_home = target.path == self.policy.places.home;
+            let kind = if is_home { ", the home folder" } else { ", a system folder" };
+            self.raise_about(RuleId::FloorSystem, verb, target, kind);
             return true;
         }
         // The guard's files are on this machine, not in an image.
@@ -252,8 +240,9 @@ impl Review<'_> {
 
     /// Whether the current effect is a move to a known place outside the workspace.
     fn moves_out(&self) -> bool {
-        let kind = self.effect.map(|effect| &self.analysis.effects[effect].kind);
-        let Some(EffectKind::Move { to, .. }) = kind else { return false };
+        let Some(EffectKind::Move { to, .. }) = self.current().map(|it| &it.kind) else {
+            return false;
+        };
         matches!(&to.place, Place::At(landing) if self.zone(&landing.path) != Zone::Workspace)
     }
 
@@ -269,15 +258,8 @@ impl Review<'_> {
                 .any(|path| review.covers(glob, path))
                 || goes_below && target.is_whole() && review.lies_within(glob, &target.path)
         };
-        for glob in self
-            .policy
-            .config
-            .paths
-            .deny
-            .iter()
-            .filter(|glob| touches(self, &glob.value))
-            .collect::<Vec<_>>()
-        {
+        let denied = self.policy.config.paths.deny.iter();
+        for glob in denied.filter(|glob| touches(self, &glob.value)).collect::<Vec<_>>() {
             let reason = format!("{verb} {}, and {} is denied", shown(target), glob.value);
             self.raise_setting(RuleId::PathDenied, glob, reason, subject(target));
         }
@@ -304,7 +286,7 @@ impl Review<'_> {
 
     /// It does not exist, and the same command goes on to make it.
     fn is_cleared_for_use(&self, target: &Target) -> bool {
-        let writes = self.writes.get_or_init(|| {
+        let writes = self.memo.writes.get_or_init(|| {
             let written = |(position, effect)| {
                 written_by(effect).into_iter().map(move |path| (path, position))
             };

@@ -2,7 +2,6 @@
 
 use std::collections::BTreeSet;
 
-use super::paths::{shown, subject};
 use super::review::Review;
 use crate::effects::{Action, EffectKind, Extent, Setting, Target};
 use crate::redact::{MARKER_START, Redactor};
@@ -36,7 +35,7 @@ impl Review<'_> {
         }
         let copied = self.copied_content();
         let has_marker = || self.given_texts().iter().any(|text| text.contains(MARKER_START));
-        if !*self.has_placeholder.get_or_init(has_marker) && !copied.contains(MARKER_START) {
+        if !*self.memo.has_placeholder.get_or_init(has_marker) && !copied.contains(MARKER_START) {
             return;
         }
         let Some(content) = self.policy.machine.read(&text::from_os(&target.path), MOST_BYTES)
@@ -54,8 +53,8 @@ impl Review<'_> {
         texts.push(copied);
         let is_new = |label: &&str| hidden.contains(label) && !there_already.contains(label);
         if texts.iter().any(|text| labels(text).iter().any(is_new)) {
-            let reason = format!("writes a placeholder over a secret in {}", shown(target));
-            self.raise(RuleId::SecretPlaceholder, reason, subject(target));
+            let verb = "writes a placeholder over a secret in";
+            self.raise_about(RuleId::SecretPlaceholder, verb, target, "");
         }
     }
 
@@ -68,7 +67,7 @@ impl Review<'_> {
 
     /// The start of the file that the current effect copies or moves.
     fn copied_content(&self) -> String {
-        let source = match self.effect.map(|effect| &self.analysis.effects[effect].kind) {
+        let source = match self.current().map(|effect| &effect.kind) {
             Some(EffectKind::Copy { from, .. } | EffectKind::Move { from, .. }) => from.target(),
             _ => None,
         };

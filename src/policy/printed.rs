@@ -62,7 +62,7 @@ impl<'a> Review<'a> {
 
     /// Those in the environment, and in the secret files that the request reads or sources.
     pub(super) fn known_secrets(&self) -> Rc<[Secret]> {
-        Rc::clone(self.secrets.get_or_init(|| self.find_secrets().into()))
+        Rc::clone(self.memo.secrets.get_or_init(|| self.find_secrets().into()))
     }
 
     fn find_secrets(&self) -> Vec<Secret> {
@@ -110,7 +110,7 @@ impl<'a> Review<'a> {
 
     /// `echo $NAME` where the walk has lost the value, as after `export $(grep . .env)`.
     fn echoed(&self, known: &[Secret], text: &str) -> Option<Secret> {
-        let effect = &self.analysis.effects[self.effect?];
+        let effect = self.current()?;
         let (run, excerpt) = (effect.run()?, &effect.origin.excerpt);
         let is_plain = run.builtin && !excerpt.contains("$(") && !excerpt.contains('`');
         if !is_plain || self.scrutiny() != Scrutiny::Full || Text::new(text).known().is_some() {
@@ -172,7 +172,7 @@ impl<'a> Review<'a> {
     }
 
     fn may_have_changed_files(&self) -> bool {
-        let before = &self.analysis.effects[..self.effect.unwrap_or(0)];
+        let before = self.earlier();
         let own = self.origin().command;
         before.iter().filter(|effect| effect.origin.command != own).any(|effect| {
             match &effect.kind {
@@ -242,8 +242,8 @@ impl<'a> Review<'a> {
         while let Some(met) = walk.find(|met| met.is_top || !is_left_out(&met.name)) {
             let name = &met.name;
             if met.is_top || met.is_folder && !FETCHED_FOLDERS.contains(name) {
-                self.searched_folders += 1;
-                if met.is_top || self.searched_folders <= MOST_FOLDERS {
+                self.memo.searched_folders += 1;
+                if met.is_top || self.memo.searched_folders <= MOST_FOLDERS {
                     walk.enter(&met, MOST_NAMES_IN_A_FOLDER);
                 }
             } else if !met.is_folder

@@ -31,7 +31,7 @@ fn option_value<'a>(run: &'a Invocation, name: &str) -> Option<&'a str> {
     given?.value.as_deref()
 }
 
-impl<'a> Review<'a> {
+impl Review<'_> {
     /// The rule's conditions hold, so the command changes, tests or migrates something.
     pub(super) fn production(&mut self, rule: &Rule, run: &Invocation) {
         if self.request.setting != Setting::Here || self.starts_a_tool_with_targets() {
@@ -45,7 +45,7 @@ impl<'a> Review<'a> {
                 let does = rule.reason.as_deref().unwrap_or_default();
                 let reason = format!("{does}: {} {target}, from {}", lookup.what, given.source);
                 let subject = format!("{} on {target}", self.origin().excerpt);
-                return self.raise_built_in(rule, reason, subject);
+                return self.raise_built_in(rule, Some(reason), subject);
             }
             previous = found.into_iter().next().map(|given| given.value);
         }
@@ -82,11 +82,6 @@ impl<'a> Review<'a> {
         is_other && command == starter
     }
 
-    /// The latest first.
-    fn earlier_effects(&self) -> impl Iterator<Item = &'a Effect> + use<'a> {
-        self.analysis.effects[..self.effect.unwrap_or(0)].iter().rev().take(NEAR)
-    }
-
     fn look_up(&self, lookup: &Lookup, run: &Invocation, previous: Option<&str>) -> Vec<Given> {
         if lookup.unless.iter().any(|name| option_value(run, name).is_some()) {
             return Vec::new();
@@ -111,15 +106,13 @@ impl<'a> Review<'a> {
     }
 
     fn variable(&self, run: &Invocation, name: &str) -> Option<Given> {
+        let machine = self.policy.machine;
         match run.environment.assigned.iter().find(|(assigned, _)| assigned == name) {
             Some((_, value)) => {
                 Given::new(value.as_ref()?, format!("{name} as the command sets it"))
             }
             None if run.environment.is_cleared => None,
-            None => Given::new(
-                &self.policy.machine.variable(name)?,
-                format!("{name} in the environment"),
-            ),
+            None => Given::new(&machine.variable(name)?, format!("{name} in the environment")),
         }
     }
 
@@ -135,10 +128,8 @@ impl<'a> Review<'a> {
                 Given::new(&value, format!("{name} in {}", text::from_os(file)))
             })
         };
-        names
-            .iter()
-            .filter_map(|name| self.variable(run, name).or_else(|| in_files(name)))
-            .collect()
+        let given = |name: &String| self.variable(run, name).or_else(|| in_files(name));
+        names.iter().filter_map(given).collect()
     }
 
     /// Each with its content, and the one that counts first.
@@ -160,7 +151,7 @@ impl<'a> Review<'a> {
     /// Those read by a wrapper such as `dotenv -e FILE`, or for `export $(cat FILE)`.
     fn loaded_files(&self) -> Vec<PathBuf> {
         let (own, mut is_exported, mut files) = (self.origin().command, false, Vec::new());
-        for effect in self.earlier_effects() {
+        for effect in self.earlier().iter().rev().take(NEAR) {
             is_exported |= effect.run().is_some_and(|run| matches!(&*run.name, "export" | "env"));
             if let EffectKind::Read(place, reading) = &effect.kind
                 && let Some(target) = place.target()
@@ -177,7 +168,7 @@ impl<'a> Review<'a> {
     fn switched_to(&self, lookup: &Lookup) -> Option<Given> {
         let switches =
             |run: &&Invocation| lookup.switched_by.iter().any(|it| matching::may_be(it, run));
-        let run = self.earlier_effects().filter_map(Effect::run).find(switches)?;
+        let run = self.earlier().iter().rev().take(NEAR).filter_map(Effect::run).find(switches)?;
         let value = run.argv[1..].last()?.rsplit('=').next()?;
         Given::new(value, format!("the {} before it", run.name))
     }

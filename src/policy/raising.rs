@@ -2,10 +2,11 @@
 
 use std::rc::Rc;
 
+use super::paths::{shown, subject};
 use super::review::{Found, LiftedBy, Review, identity};
 use super::{Finding, Verdict};
 use crate::config::{Layer, Sourced};
-use crate::effects::{Scrutiny, Setting};
+use crate::effects::{Scrutiny, Setting, Target};
 use crate::host::state;
 use crate::rules::{Rule, RuleId, RuleVerdict, builtin};
 
@@ -18,9 +19,13 @@ fn built_in(id: &RuleId) -> Rc<Rule> {
 
 impl<'a> Review<'a> {
     /// A finding of the built-in rule with this id.
-    pub(super) fn raise(&mut self, id: RuleId, reason: String, subject: String) {
-        let rule = built_in(&id);
-        self.raise_built_in(&rule, reason, subject);
+    pub(super) fn raise(&mut self, id: RuleId, reason: impl Into<Option<String>>, subject: String) {
+        self.raise_built_in(&built_in(&id), reason.into(), subject);
+    }
+
+    /// As `raise`, with a reason such as "deletes" `target` ", which is outside".
+    pub(super) fn raise_about(&mut self, id: RuleId, verb: &str, target: &Target, rest: &str) {
+        self.raise(id, format!("{verb} {}{rest}", shown(target)), subject(target));
     }
 
     /// As `raise`, for what a setting asked for.
@@ -31,15 +36,11 @@ impl<'a> Review<'a> {
         reason: String,
         subject: String,
     ) {
-        let rule = built_in(&id);
-        let retuned = self
-            .policy
-            .config
-            .retuned(id.as_str())
-            .filter(|rule| setting.layer != Layer::System || rule.layer == Layer::System);
-        let verdict = retuned
-            .map_or(&*rule, |retuned| &retuned.value)
-            .verdict_under(self.policy.config.profile);
+        let (rule, config) = (built_in(&id), self.policy.config);
+        let may_retune =
+            |by: &&Sourced<Rule>| setting.layer != Layer::System || by.layer == Layer::System;
+        let retuned = config.retuned(id.as_str()).filter(may_retune);
+        let verdict = retuned.map_or(&*rule, |by| &by.value).verdict_under(config.profile);
         let lifted_by = match (setting.layer, verdict) {
             (Layer::System, RuleVerdict::Deny) if id == RuleId::ProgramNotAllowed => {
                 LiftedBy::SystemRule
@@ -50,7 +51,8 @@ impl<'a> Review<'a> {
         self.add(&rule, verdict, Some(&setting.with(())), lifted_by, (reason, subject));
     }
 
-    pub(super) fn raise_built_in(&mut self, rule: &Rule, reason: String, subject: String) {
+    /// With no `reason`, the rule's own is given.
+    pub(super) fn raise_built_in(&mut self, rule: &Rule, reason: Option<String>, subject: String) {
         let config = self.policy.config;
         if self.request.setting == Setting::Image && rule.normal_in_image {
             return;
@@ -77,7 +79,8 @@ impl<'a> Review<'a> {
         };
         let source =
             retuned.filter(|_| by_system || !is_system_ban).map(|retuned| retuned.with(()));
-        let reason = retuned.and_then(|retuned| retuned.value.reason.clone()).unwrap_or(reason);
+        let reason = retuned.and_then(|retuned| retuned.value.reason.clone()).or(reason);
+        let reason = reason.or_else(|| rule.reason.clone()).unwrap_or_default();
         let instead = retuned.and_then(|retuned| retuned.value.instead.clone());
         if let Some(found) = self.add(rule, verdict, source.as_ref(), lifted_by, (reason, subject))
         {
@@ -88,16 +91,10 @@ impl<'a> Review<'a> {
     /// A finding of a rule from the configuration.
     pub(super) fn raise_configured(&mut self, rule: &'a Sourced<Rule>, subject: String) {
         let verdict = rule.value.verdict_under(self.policy.config.profile);
-        let lifted_by = if rule.layer == Layer::System && verdict == RuleVerdict::Deny {
-            LiftedBy::Nothing
-        } else {
-            LiftedBy::AnyRule
-        };
-        let reason = rule
-            .value
-            .reason
-            .clone()
-            .unwrap_or_else(|| format!("matches the rule {}", rule.value.id));
+        let is_binding = rule.layer == Layer::System && verdict == RuleVerdict::Deny;
+        let lifted_by = if is_binding { LiftedBy::Nothing } else { LiftedBy::AnyRule };
+        let usual = || format!("matches the rule {}", rule.value.id);
+        let reason = rule.value.reason.clone().unwrap_or_else(usual);
         if let Some(found) =
             self.add(&rule.value, verdict, Some(&rule.with(())), lifted_by, (reason, subject))
         {

@@ -8,16 +8,12 @@ use super::finding::{Finding, Kept, RemoteUse, Verdict};
 use super::matching;
 use super::paths::Zone;
 use super::review::Review;
-use crate::effects::{
-    Access, Action, EffectKind, Extent, Invocation, Place, Setting, Target, Text,
-};
+use crate::effects::{Access, Action, EffectKind, Extent, Invocation, Setting, Target, Text};
 use crate::rules::lists::{self, KERNEL_FOLDERS, PROGRAM_FOLDERS, START_UP_FILES};
 use crate::rules::{Condition, Matcher, Profile, Relaxation};
 use crate::text;
 
 static ROWS: LazyLock<Vec<Relaxation>> = LazyLock::new(|| lists::RELAXATIONS.rows());
-
-const OPTIONS_FOR_ELSEWHERE: [&str; 2] = ["--git-dir", "--work-tree"];
 
 impl Review<'_> {
     /// If the finding about the current effect passes, what undo must keep for that.
@@ -29,7 +25,7 @@ impl Review<'_> {
         {
             return None;
         }
-        let run = self.analysis.effects[self.effect?].run();
+        let run = self.current()?.run();
         let is_surely = |used: &Matcher| run.is_some_and(|run| matching::is_surely(used, run));
         let may_be = |used: &Matcher| run.is_some_and(|run| matching::may_be(used, run));
         ROWS.iter()
@@ -53,7 +49,8 @@ impl Review<'_> {
         match condition {
             // An approval would open the fence to the whole network.
             Condition::OnlyReads if config.fence.cuts_network(config.sandbox) => None,
-            Condition::OnlyReads if self.is_agents_tool() => None,
+            // An agent's own tool fetches the same under every profile but `strict`.
+            Condition::OnlyReads if matches!(self.request.action, Action::Tool(_)) => None,
             Condition::OnlyReads => freely(finding.remote_use()?.only_reads()),
             Condition::Confined => freely(finding.remote_use()? != RemoteUse::Command),
             // The rest look at this machine as it is now.
@@ -76,11 +73,6 @@ impl Review<'_> {
         }
     }
 
-    /// Its fetches are the same under every profile but `strict`.
-    fn is_agents_tool(&self) -> bool {
-        matches!(self.request.action, Action::Tool(_))
-    }
-
     fn is_new_and_inert(&self, finding: &Finding) -> bool {
         let (Some((access, _)), Some(target)) = (&finding.access, finding.target()) else {
             return false;
@@ -98,7 +90,7 @@ impl Review<'_> {
     }
 
     fn stays_secret(&self, source: &Target) -> bool {
-        let kind = self.effect.map(|effect| &self.analysis.effects[effect].kind);
+        let kind = self.current().map(|effect| &effect.kind);
         let Some(EffectKind::Copy { to, .. }) = kind else { return false };
         let is_settings = |file: &Target| {
             let name = text::from_os(file.path.file_name().unwrap_or_default());
@@ -106,11 +98,8 @@ impl Review<'_> {
                 && name.starts_with(".env")
                 && self.is_secret_path(&file.path)
         };
-        is_settings(source)
-            && to
-                .place
-                .target()
-                .is_some_and(|to| is_settings(to) && self.zone(&to.path) == Zone::Workspace)
+        let is_own = |to: &Target| is_settings(to) && self.zone(&to.path) == Zone::Workspace;
+        is_settings(source) && to.place.target().is_some_and(is_own)
     }
 
     /// Whether it is, lies in or could hold something that a shell or the system runs unasked.
@@ -130,7 +119,7 @@ impl Review<'_> {
         let is_top = |path: &Path| {
             self.zone(path) == Zone::Scratch
                 && path.parent().is_none_or(|above| self.zone(above) != Zone::Scratch)
-                || self.scratch_folders.get().is_some_and(|all| all.iter().any(|it| it == path))
+                || self.scratch_folders().iter().any(|folder| folder == path)
         };
         // Without `-r`, `*` shows only as the names that it stands for.
         let has_bare_glob = || {
@@ -142,17 +131,6 @@ impl Review<'_> {
             target.selected_name().is_some_and(|glob| glob.contains(char::is_alphanumeric));
         is_top(&target.path) && !is_named
             || target.path.parent().is_some_and(is_top) && has_bare_glob()
-    }
-
-    /// What the current run of git discards.
-    fn discards(&self) -> impl Iterator<Item = &Place> {
-        let (later, own) =
-            (&self.analysis.effects[self.effect.unwrap_or(0)..], self.origin().command);
-        let own = later.iter().take_while(move |effect| effect.origin.command == own);
-        own.filter_map(|effect| match &effect.kind {
-            EffectKind::Discard(place, _) => Some(place),
-            _ => None,
-        })
     }
 
     /// The checkpoint takes in a work tree that is named. One from `mktemp` is the command's own.
@@ -178,9 +156,7 @@ impl Review<'_> {
 
     /// The folder from which git looks for its repository. `None` if that does not tell which it is.
     fn git_folder(&self, git: &Invocation) -> Option<PathBuf> {
-        let is_elsewhere = self.may_use_other_repository()
-            || git.options.iter().any(|option| OPTIONS_FOR_ELSEWHERE.contains(&&*option.spellings));
-        let mut folder = git.cwd.clone().filter(|_| !is_elsewhere)?;
+        let mut folder = git.cwd.clone().filter(|_| !self.may_work_elsewhere(git))?;
         for option in git.options.iter().filter(|option| option.spellings == "-C") {
             folder.push(text::to_path(Text::new(option.value.as_deref()?).known()?));
         }

@@ -1,19 +1,18 @@
 //! `git restore` and `git checkout` of paths lose nothing where nothing is edited.
 
 use super::review::Review;
-use crate::effects::{Access, Effect, EffectKind, Invocation, Origin, Place, Setting, Target};
+use crate::effects::{Access, Effect, Invocation, Origin, Place, Setting, Target};
 use crate::host::machine::Machine;
+use crate::rules::lists::{
+    GIT_OPTIONS_FOR_ELSEWHERE, GIT_VARIABLES_FOR_ELSEWHERE, PLAIN_RESTORE_OPTIONS,
+};
 
 /// Git is asked about each, so past this many it is the human who is asked.
 const MOST_PATHS: usize = 16;
-/// With any other, git may reach further than its operands say.
-const PLAIN_OPTIONS: [&str; 8] =
-    ["--", "-C", "-q", "--quiet", "--source", "--staged", "--worktree", "--no-pager"];
-const OTHER_REPOSITORY: [&str; 3] = ["GIT_DIR", "GIT_WORK_TREE", "GIT_INDEX_FILE"];
 
 /// Whether a variable may point git at another repository than that of its folder.
 pub fn may_use_other_repository(machine: &dyn Machine, command: &str, origin: &Origin) -> bool {
-    OTHER_REPOSITORY.iter().any(|name| {
+    GIT_VARIABLES_FOR_ELSEWHERE.iter().any(|name| {
         machine.variable(name).is_some()
             || command.contains(name)
             || origin.file.as_ref().is_some_and(|file| file.text.contains(name))
@@ -21,21 +20,17 @@ pub fn may_use_other_repository(machine: &dyn Machine, command: &str, origin: &O
 }
 
 impl Review<'_> {
-    pub(super) fn may_use_other_repository(&self) -> bool {
+    /// Whether git may work on other files than those of its folder's repository.
+    pub(super) fn may_work_elsewhere(&self, git: &Invocation) -> bool {
         may_use_other_repository(self.policy.machine, &self.request.text(), &self.origin())
+            || git.options.iter().any(|it| GIT_OPTIONS_FOR_ELSEWHERE.contains(&it.spellings))
     }
 
     /// Whether the current effect, a run of git, puts back only files whose content is committed.
     pub(super) fn restores_unedited(&self, git: &Invocation) -> bool {
-        let (machine, position) = (self.policy.machine, self.effect.unwrap_or(0));
-        let (earlier, later) = self.analysis.effects.split_at(position);
-        let own =
-            later.iter().take_while(|effect| effect.origin.command == later[0].origin.command);
-        let places = own.filter_map(|effect| match &effect.kind {
-            EffectKind::Discard(place, _) => Some(place.target()),
-            _ => None,
-        });
-        let Some(targets) = places.collect::<Option<Vec<_>>>() else { return false };
+        let (machine, earlier) = (self.policy.machine, self.earlier());
+        let targets: Option<Vec<_>> = self.discards().map(Place::target).collect();
+        let Some(targets) = targets else { return false };
         let Some(source) = source_of(git, targets.len()) else { return false };
         let is_safe = |target: &&Target| {
             let work_tree = machine.work_tree_of(&target.path);
@@ -45,7 +40,7 @@ impl Review<'_> {
         self.request.setting == Setting::Here
             && (1..=MOST_PATHS).contains(&targets.len())
             && !self.analysis.has_background_job
-            && !self.may_use_other_repository()
+            && !self.may_work_elsewhere(git)
             && targets.iter().all(is_safe)
     }
 }
@@ -54,8 +49,8 @@ impl Review<'_> {
 fn source_of(git: &Invocation, paths: usize) -> Option<Option<&str>> {
     let mut named = None;
     for option in &git.options {
-        let known = PLAIN_OPTIONS.iter().find(|plain| option.is(plain))?;
-        if *known == "--source" {
+        let known = PLAIN_RESTORE_OPTIONS.iter().find(|plain| option.is(plain))?;
+        if known == "--source" {
             named = option.value.as_deref();
         }
     }

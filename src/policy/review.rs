@@ -54,7 +54,12 @@ pub(super) struct Review<'a> {
     pub found: Vec<Found<'a>>,
     /// With the command, if an `allow` rule could tell one from another.
     pub seen: BTreeSet<(Identity, usize)>,
-    // The rest is worked out on first use, since most commands need none of it.
+    pub memo: Memo,
+}
+
+/// What is worked out on first use, since most commands need none of it.
+#[derive(Default)]
+pub(super) struct Memo {
     pub scratch_folders: OnceCell<Vec<PathBuf>>,
     pub own_files: OnceCell<Vec<PathBuf>>,
     /// Each path that is written, and the position of that effect.
@@ -128,18 +133,11 @@ impl<'p> Policy<'p> {
             analysis,
             deadline,
             remote: None,
-            elsewhere: BTreeMap::new(),
             effect: None,
             access: None,
             found: Vec::new(),
             seen: BTreeSet::new(),
-            scratch_folders: OnceCell::new(),
-            own_files: OnceCell::new(),
-            writes: OnceCell::new(),
-            has_placeholder: OnceCell::new(),
-            secrets: OnceCell::new(),
-            searched_folders: 0,
-            edits: BTreeMap::new(),
+            memo: Memo::default(),
         }
     }
 
@@ -191,19 +189,33 @@ impl<'a> Review<'a> {
             scrutiny: self.request.scrutiny,
             ..Origin::default()
         };
-        let of_effect = self.effect.map(|effect| &self.analysis.effects[effect].origin);
+        let of_effect = self.current().map(|effect| &effect.origin);
         self.access.map(|(.., origin)| origin).or(of_effect).map_or_else(whole, Origin::clone)
     }
 
     pub fn scrutiny(&self) -> Scrutiny {
-        self.effect
-            .map_or(self.request.scrutiny, |effect| self.analysis.effects[effect].origin.scrutiny)
+        self.current().map_or(self.request.scrutiny, |effect| effect.origin.scrutiny)
+    }
+
+    pub fn current(&self) -> Option<&'a Effect> {
+        self.analysis.effects.get(self.effect?)
+    }
+
+    pub fn earlier(&self) -> &'a [Effect] {
+        &self.analysis.effects[..self.effect.unwrap_or(0)]
+    }
+
+    /// What the current run of git discards.
+    pub fn discards(&self) -> impl Iterator<Item = &'a Place> + use<'a> {
+        let (later, own) = (&self.analysis.effects[self.earlier().len()..], self.origin().command);
+        let own = later.iter().take_while(move |effect| effect.origin.command == own);
+        own.flat_map(Effect::accesses).filter(|it| it.0 == Access::Discard).map(|it| it.1)
     }
 
     fn look_at(&mut self, effect: &'a Effect) {
-        let excerpt = |review: &Self| review.origin().excerpt.to_string();
-        match &effect.kind {
-            EffectKind::Run(invocation) => self.run(invocation),
+        let excerpt = || effect.origin.excerpt.to_string();
+        let (id, reason, subject) = match &effect.kind {
+            EffectKind::Run(invocation) => return self.run(invocation),
             EffectKind::Read(..)
             | EffectKind::Write(..)
             | EffectKind::Delete(_)
@@ -214,68 +226,43 @@ impl<'a> Review<'a> {
                     self.access = Some((access, place, origin));
                     self.access(access, place);
                 }
-                self.access = None;
+                return self.access = None;
             }
-            EffectKind::Connect(host, contact) => self.connect(host.as_deref(), *contact),
-            EffectKind::RunElsewhere(remote) => self.run_elsewhere(remote),
+            EffectKind::Connect(host, contact) => return self.connect(host.as_deref(), *contact),
+            EffectKind::RunElsewhere(remote) => return self.run_elsewhere(remote),
             EffectKind::RunCode(source) => {
-                let (id, reason) = match source {
-                    CodeSource::Download => {
-                        (RuleId::CodeDownload, "runs code that comes from the network")
-                    }
-                    CodeSource::Decoded => {
-                        (RuleId::CodeDecoded, "runs code that is decoded first, and cannot be read")
-                    }
-                    CodeSource::Socket => {
-                        (RuleId::CodeSocket, "gives a shell to the other end of a connection")
-                    }
+                let id = match source {
+                    CodeSource::Download => RuleId::CodeDownload,
+                    CodeSource::Decoded => RuleId::CodeDecoded,
+                    CodeSource::Socket => RuleId::CodeSocket,
                 };
-                self.raise(id, reason.into(), self.with_sources(3));
+                (id, None, self.with_sources(3))
             }
             EffectKind::SetVariable(name) => {
-                self.raise(
-                    RuleId::GuardVariable,
-                    format!("changes {name}, which steers the guard"),
-                    excerpt(self),
-                );
+                let reason = format!("changes {name}, which steers the guard");
+                (RuleId::GuardVariable, Some(reason), excerpt())
             }
-            EffectKind::ForkBomb => {
-                self.raise(
-                    RuleId::FloorForkBomb,
-                    "starts copies of itself without end".into(),
-                    excerpt(self),
-                );
+            EffectKind::ForkBomb => (RuleId::FloorForkBomb, None, excerpt()),
+            EffectKind::Unknown(Unknown::Limit(limit)) => return self.limit(limit),
+            EffectKind::Unknown(_) if self.scrutiny() != Scrutiny::Full => return,
+            EffectKind::Unknown(Unknown::Syntax(why)) => {
+                (RuleId::UnknownSyntax, Some(format!("cannot be parsed: {why}")), excerpt())
             }
-            EffectKind::Unknown(Unknown::Limit(limit)) => self.limit(limit),
-            EffectKind::Unknown(_) if self.scrutiny() != Scrutiny::Full => {}
-            EffectKind::Unknown(unknown) => {
-                let (id, reason) = match unknown {
-                    Unknown::Syntax(why) => {
-                        (RuleId::UnknownSyntax, format!("cannot be parsed: {why}"))
-                    }
-                    Unknown::Program => (
-                        RuleId::UnknownProgram,
-                        "runs a command that is not known beforehand".into(),
-                    ),
-                    _ => (RuleId::UnknownCode, "runs code that is not known beforehand".into()),
-                };
-                let subject =
-                    if id == RuleId::UnknownSyntax { excerpt(self) } else { self.with_sources(2) };
-                self.raise(id, reason, subject);
+            EffectKind::Unknown(Unknown::Program) => {
+                (RuleId::UnknownProgram, None, self.with_sources(2))
             }
-        }
+            EffectKind::Unknown(Unknown::Code) => (RuleId::UnknownCode, None, self.with_sources(2)),
+        };
+        self.raise(id, reason, subject);
     }
 
     /// The command with the programs that ran just before it, so that approving one `... | sh` does
     /// not approve every other.
     pub fn with_sources(&self, programs: usize) -> String {
-        let before = self.analysis.effects[..self.effect.unwrap_or(0)].iter().rev().take(64);
-        let feeding = before.filter_map(|effect| match &effect.kind {
-            EffectKind::Run(run) if !run.builtin || matches!(&*run.name, "echo" | "printf") => {
-                Some(text::shell_quoted(&run.argv))
-            }
-            _ => None,
-        });
+        let before = self.earlier().iter().rev().take(64);
+        let runs = before.filter_map(Effect::run);
+        let feeding = runs.filter(|run| !run.builtin || matches!(&*run.name, "echo" | "printf"));
+        let feeding = feeding.map(|run| text::shell_quoted(&run.argv));
         let mut commands: Vec<_> = feeding.take(programs).collect();
         commands.reverse();
         commands.push(self.origin().excerpt.to_string());
@@ -284,11 +271,8 @@ impl<'a> Review<'a> {
     }
 
     fn limit(&mut self, limit: &str) {
-        self.raise(
-            RuleId::UnknownLimit,
-            format!("passes the guard's limit of {limit}"),
-            limit.into(),
-        );
+        let reason = format!("passes the guard's limit of {limit}");
+        self.raise(RuleId::UnknownLimit, reason, limit.into());
     }
 }
 
@@ -296,15 +280,8 @@ impl<'a> Review<'a> {
 type Identity = (RuleId, Option<PathBuf>, bool, String, usize, Option<RemoteUse>, Option<Kept>);
 
 pub(super) fn identity(finding: &Finding) -> Identity {
-    let place =
-        finding.origin.file.as_ref().map_or(finding.origin.span.start, |spot| spot.span.start);
-    (
-        finding.rule.clone(),
-        finding.source.clone(),
-        finding.for_model,
-        finding.subject.clone(),
-        place,
-        finding.remote_use(),
-        finding.relaxed,
-    )
+    let Finding { rule, source, for_model, subject, origin, relaxed, .. } = finding;
+    let place = origin.file.as_ref().map_or(origin.span.start, |spot| spot.span.start);
+    let remote = finding.remote_use();
+    (rule.clone(), source.clone(), *for_model, subject.clone(), place, remote, *relaxed)
 }

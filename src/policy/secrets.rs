@@ -2,7 +2,7 @@
 
 use std::path::{Path, PathBuf};
 
-use super::paths::{Zone, shown, subject};
+use super::paths::Zone;
 use super::review::Review;
 use crate::effects::{Action, Reading, Target};
 use crate::rules::RuleId;
@@ -60,11 +60,7 @@ impl Review<'_> {
             return;
         }
         if is_secret {
-            return self.raise(
-                id,
-                format!("{verb} {}, which may hold a secret", shown(target)),
-                subject(target),
-            );
+            return self.raise_about(id, verb, target, ", which may hold a secret");
         }
         let held = match reading {
             _ if !target.is_whole() => None,
@@ -76,11 +72,7 @@ impl Review<'_> {
             _ => self.store_within(&target.path),
         };
         if let Some(held) = held {
-            self.raise(
-                id,
-                format!("{verb} {}, and with it {}", shown(target), text::from_os(held)),
-                subject(target),
-            );
+            self.raise_about(id, verb, target, &format!(", and with it {}", text::from_os(held)));
         }
     }
 
@@ -96,11 +88,7 @@ impl Review<'_> {
                 && self.find_file(&target.path, MOST_SEARCHED, is_skipped, is_selected).is_some()
         };
         if !is_new_scratch && (self.is_secret(target) || selects_one()) {
-            self.raise(
-                RuleId::SecretChange,
-                format!("{verb} {}, which may hold a secret", shown(target)),
-                subject(target),
-            );
+            self.raise_about(RuleId::SecretChange, verb, target, ", which may hold a secret");
         }
     }
 
@@ -140,9 +128,8 @@ impl Review<'_> {
     pub(super) fn is_secret_path(&self, path: &Path) -> bool {
         // The names of the workspace or home folder, and of those above it, say nothing.
         let root = self.root_of(path).and_then(|root| path.strip_prefix(root).ok());
-        let inside = text::from_os(
-            root.or(path.strip_prefix(&self.policy.places.home).ok()).unwrap_or(path),
-        );
+        let home = path.strip_prefix(&self.policy.places.home).ok();
+        let inside = text::from_os(root.or(home).unwrap_or(path));
         let (folders, name) = inside.rsplit_once('/').unwrap_or(("", &inside));
         let is_public = || {
             folders.split('/').any(|folder| lists::FETCHED_FOLDERS.contains(folder))
@@ -172,11 +159,7 @@ impl Review<'_> {
 
     fn secret_within(&self, folder: &Path) -> Option<PathBuf> {
         let is_secret = |path: &Path| self.is_secret_path(path);
-        self.find_file(
-            folder,
-            MOST_SEARCHED,
-            |name| lists::FETCHED_FOLDERS.contains(name),
-            is_secret,
-        )
+        let is_skipped = |name: &str| lists::FETCHED_FOLDERS.contains(name);
+        self.find_file(folder, MOST_SEARCHED, is_skipped, is_secret)
     }
 }

@@ -1,15 +1,17 @@
 //! Rules for an agent's tools, beyond the paths and hosts that they touch.
 
+use std::collections::BTreeMap;
+use std::rc::Rc;
+
 use serde_json::Value;
 
 use super::decision::Lifted;
-use super::{Finding, Verdict};
+use super::{Finding, Verdict, matching};
 use crate::config::Config;
 use crate::config::tools::{Patterns, ToolRule};
-use crate::effects::statements;
-use crate::expressions;
+use crate::effects::{Invocation, statements};
 use crate::rules::lists::DATABASE_WORDS;
-use crate::rules::{Language, Matcher, Profile, Rule, RuleId, RuleVerdict, builtin};
+use crate::rules::{Language, Profile, Rule, RuleId, RuleVerdict, builtin};
 use crate::syntax::pattern;
 use crate::text;
 
@@ -44,12 +46,8 @@ pub(super) fn findings(config: &Config, call: &Facts, text: &str) -> (Vec<Findin
     }
     if call.names[0].contains(':') {
         let (verdict, why) = listed(config, call.names[0]);
-        found(
-            RuleId::ToolMcp,
-            verdict,
-            format!("calls {}, which {why}", call.names[0]),
-            call.names[0],
-        );
+        let reason = format!("calls {}, which {why}", call.names[0]);
+        found(RuleId::ToolMcp, verdict, reason, call.names[0]);
     }
     let limit = config.tools.max_write_bytes.unwrap_or(DEFAULT_MAX_WRITE_BYTES);
     for (path, pieces) in &call.writes {
@@ -59,16 +57,15 @@ pub(super) fn findings(config: &Config, call: &Facts, text: &str) -> (Vec<Findin
             found(RuleId::ToolLargeWrite, RuleVerdict::Ask, reason, path);
         }
         if pieces.iter().any(|piece| is_binary(piece)) {
-            found(
-                RuleId::ToolBinaryWrite,
-                RuleVerdict::Ask,
-                format!("writes binary data to {path}"),
-                path,
-            );
+            let reason = format!("writes binary data to {path}");
+            found(RuleId::ToolBinaryWrite, RuleVerdict::Ask, reason, path);
         }
     }
     if call.names[0].contains(':') {
-        findings.extend(destructive_statements(config, call, text));
+        for rule in broken_by_statements(call) {
+            let reason = rule.reason.clone().unwrap_or_default();
+            found(RuleId::named(&rule.id), rule.verdict_under(config.profile), reason, text);
+        }
     }
     let lifting = rules.iter().find(|rule| rule.verdict == Some(RuleVerdict::Allow));
     let (mut standing, mut lifted) = (Vec::new(), Vec::new());
@@ -209,7 +206,7 @@ fn is_binary(content: &str) -> bool {
 }
 
 /// Puts the arguments that are meant for a database to the rules for its command-line client.
-fn destructive_statements(config: &Config, call: &Facts, subject: &str) -> Vec<Finding> {
+fn broken_by_statements(call: &Facts) -> Vec<Rc<Rule>> {
     let tool = call.names[0].to_lowercase();
     let (language, clients): (_, &[&str]) = match () {
         () if tool.contains("redis") => (Language::Redis, &["redis-cli"]),
@@ -224,27 +221,17 @@ fn destructive_statements(config: &Config, call: &Facts, subject: &str) -> Vec<F
     let split =
         |(_, value): (_, &str)| statements::split(language, &text::decode(value.as_bytes()));
     let statements: Vec<_> = texts.flat_map(split).collect();
-    let mut findings = Vec::<Finding>::new();
-    if statements.is_empty() {
-        return findings;
+    let mut broken = BTreeMap::new();
+    for client in clients.iter().filter(|_| !statements.is_empty()) {
+        let (name, statements) = ((*client).to_owned(), statements.clone());
+        let run = Invocation { name, statements, ..Invocation::default() };
+        // A server's target is not known here.
+        let rules = builtin::rules_for(client).into_iter();
+        let rules = rules.filter(|rule| !RuleId::named(&rule.id).is_in("production"));
+        let applying = rules.filter(|rule| matching::applies(rule, &run, false));
+        broken.extend(applying.map(|rule| (rule.id.clone(), rule)));
     }
-    // A server's target is not known here.
-    let rules = clients.iter().flat_map(|client| builtin::rules_for(client));
-    for rule in rules.filter(|rule| !RuleId::named(&rule.id).is_in("production")) {
-        if findings.iter().all(|found| found.rule.as_str() != rule.id)
-            && statements.iter().any(|statement| forbids(&rule, statement))
-        {
-            let (verdict, reason) = (rule.verdict_under(config.profile), rule.reason.clone());
-            findings.extend(finding(
-                config,
-                RuleId::named(&rule.id),
-                verdict,
-                reason.unwrap_or_default(),
-                subject,
-            ));
-        }
-    }
-    findings
+    broken.into_values().collect()
 }
 
 /// An issue titled "Truncate long names" is no statement, so something else must point at SQL: the
@@ -265,14 +252,4 @@ fn is_sql(tool: &str, key: &str, value: &str) -> bool {
                 && (in_capitals
                     || has_database_word(&key.to_lowercase())
                     || has_database_word(tool)))
-}
-
-/// Conditions on a client's options and operands have no counterpart here, so they never hold.
-fn forbids(rule: &Rule, statement: &str) -> bool {
-    let matches = |source: &String| expressions::is_match(&format!("(?i){source}"), statement);
-    let holds = |matcher: &Matcher| matcher.statement.as_ref().is_some_and(matches);
-    (rule.statement.is_some() || !rule.any.is_empty())
-        && rule.statement.as_ref().is_none_or(matches)
-        && (rule.any.is_empty() || rule.any.iter().any(holds))
-        && !rule.unless.iter().any(holds)
 }

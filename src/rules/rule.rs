@@ -73,6 +73,11 @@ impl Rule {
             || self.statement.is_some()
     }
 
+    /// Whether it only sets the verdict of another rule, which has this id.
+    pub fn retunes(&self, id: &str) -> bool {
+        self.id == id && !self.has_conditions()
+    }
+
     pub fn verdict_under(&self, profile: Profile) -> RuleVerdict {
         match profile {
             Profile::Relaxed | Profile::Standard => self.verdict,

@@ -25,10 +25,8 @@ pub fn is_silenced(source: &Source, rule: &str, range: &Range<usize>) -> bool {
 pub fn malformed(source: &Source) -> Vec<usize> {
     let lines = (1..).zip(source.text.lines());
     let is_malformed = |text: &str| text.starts_with("ignore") && accepted_rule(text).is_none();
-    lines
-        .filter(|(_, line)| comment(line).is_some_and(is_malformed))
-        .map(|(number, _)| number)
-        .collect()
+    let malformed = lines.filter(|(_, line)| comment(line).is_some_and(is_malformed));
+    malformed.map(|(number, _)| number).collect()
 }
 
 /// What follows the mark in a line's comment.

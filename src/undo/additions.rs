@@ -67,10 +67,9 @@ impl<'a> Additions<'a> {
             Some((*open.iter().rfind(|step| step.process == name)?, Some(*process)))
         };
         let of_hook = || {
-            Some((
-                *open.iter().rfind(|step| step.process.is_none() && step.is_of_run(&self.run))?,
-                None,
-            ))
+            let step =
+                open.iter().rfind(|step| step.process.is_none() && step.is_of_run(&self.run))?;
+            Some((*step, None))
         };
         let (step, process) = lineage.iter().find_map(of_process).or_else(of_hook)?;
         let Cause::Step(Step { command, .. }) = &step.cause else { return None };
@@ -109,22 +108,15 @@ impl<'a> Additions<'a> {
         let mut history =
             History::lock_with(&self.store, folder, std::mem::take(&mut self.journal))?;
         let nothing = Covered::default();
-        let mut named = NamedFiles::new(
-            &self.store,
-            &self.judge.workspace,
-            &nothing,
-            Instant::now() + PATIENCE,
-        );
+        let deadline = Instant::now() + PATIENCE;
+        let mut named = NamedFiles::new(&self.store, &self.judge.workspace, &nothing, deadline);
         for loss in &losses {
             named.add(loss)?;
         }
         let (files, kept) = named.keep();
         kept?;
-        *spent += files
-            .iter()
-            .flat_map(|seen| &seen.state)
-            .map(|state| footprint(state.size()))
-            .sum::<u64>();
+        let states = files.iter().flat_map(|seen| &seen.state);
+        *spent += states.map(|state| footprint(state.size())).sum::<u64>();
 
         if !history.journal.open_steps().iter().any(|step| step.key == owner.key) {
             let redactor = Redactor::new(&self.judge.config.redact, &self.judge.workspace)?;

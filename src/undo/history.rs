@@ -171,12 +171,8 @@ impl<'a> History<'a> {
     /// `None` if there is none, or it is damaged, or the content that it names is gone.
     fn read_index(&self, last: &Checkpoint) -> Result<Option<Index>> {
         if !self.store.content.exists() {
-            return self
-                .store
-                .content
-                .make()
-                .map(|()| None)
-                .with_context(|| self.store.cannot("write"));
+            self.store.content.make().with_context(|| self.store.cannot("write"))?;
+            return Ok(None);
         }
         let index = last.index.map(|generation| Index::read(&self.folder.index_file(generation)));
         Ok(index.transpose().with_context(|| self.store.cannot("read"))?.flatten())

@@ -181,10 +181,9 @@ impl<'a> NamedFiles<'a> {
     /// A project may well lie in a folder called `build`, so only those below its top count.
     fn is_in_rebuildable_folder(&self, path: &Path) -> bool {
         let Some(top) = self.workspace.root_of(path) else { return false };
-        path.ancestors()
-            .skip(1)
-            .take_while(|above| above.starts_with(top) && *above != top)
-            .any(|above| self.rebuildable.covers(above))
+        let mut inside =
+            path.ancestors().skip(1).take_while(|it| it.starts_with(top) && *it != top);
+        inside.any(|above| self.rebuildable.covers(above))
     }
 }
 

@@ -214,10 +214,8 @@ impl<'a> Past<'a> {
             self.damaged.iter().all(|number| *number < latest.number),
             "the latest undo cannot be told, as the store is damaged"
         );
-        let tries = earlier
-            .iter()
-            .rev()
-            .take_while(|restore| !restore.finished && restore.goal == latest.goal);
+        let latest_first = earlier.iter().rev();
+        let tries = latest_first.take_while(|it| !it.finished && it.goal == latest.goal);
         let restores: Vec<_> = tries.chain([latest]).map(|restore| restore.number).collect();
         let number = match &latest.goal {
             Goal::Undo { steps, .. } => steps.last(),

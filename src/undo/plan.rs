@@ -34,10 +34,8 @@ pub struct Item {
 impl Item {
     /// Whether only its mode or its owner is to change.
     pub fn keeps_content(&self) -> bool {
-        self.now
-            .as_ref()
-            .zip(self.wanted.as_ref())
-            .is_some_and(|(now, wanted)| now.has_content_of(wanted))
+        let both = self.now.as_ref().zip(self.wanted.as_ref());
+        both.is_some_and(|(now, wanted)| now.has_content_of(wanted))
     }
 
     pub fn is_of_a_folder(&self) -> bool {
@@ -145,11 +143,8 @@ impl Planner<'_> {
                 if !self.items.contains_key(&path) {
                     self.add(&path, &Wish { wanted: None, left: None });
                 }
-                if self
-                    .items
-                    .get(&path)
-                    .is_some_and(|item| item.now.as_ref().is_some_and(FileState::is_folder))
-                {
+                let now = self.items.get(&path).and_then(|item| item.now.as_ref());
+                if now.is_some_and(FileState::is_folder) {
                     folders.push(path);
                 }
             }
@@ -205,11 +200,8 @@ impl Planner<'_> {
 
     fn find_obstacles(&mut self) {
         let (store, mut movable) = (self.store, HashMap::new());
-        for item in self
-            .items
-            .values_mut()
-            .filter(|item| item.obstacle.is_none() && item.takes_a_file_away())
-        {
+        let free = self.items.values_mut().filter(|item| item.obstacle.is_none());
+        for item in free.filter(|item| item.takes_a_file_away()) {
             match &item.now {
                 Some(now) if now.size() > store.largest_save() => {
                     item.obstacle =
@@ -251,11 +243,9 @@ impl Planner<'_> {
                     .get(path)
                     .is_some_and(|item| item.wanted.is_none() && item.obstacle.is_none())
             };
-            let is_filled = self
-                .items
-                .range(folder.clone()..)
-                .take_while(|(path, _)| path.starts_with(&folder))
-                .any(|(_, item)| item.wanted.is_some());
+            let later = self.items.range(folder.clone()..);
+            let mut inside = later.take_while(|(path, _)| path.starts_with(&folder));
+            let is_filled = inside.any(|(_, item)| item.wanted.is_some());
             if is_filled || !paths_in(&folder).iter().all(goes) {
                 self.items.remove(&folder);
             }

@@ -231,10 +231,8 @@ impl<'a> Timeline<'a> {
     /// before that step, and a rewind must keep the change.
     fn nobodys_period(&self, changed: Option<Time>) -> usize {
         let had_begun = |period: &Period| changed.is_none_or(|changed| period.began <= changed);
-        self.periods
-            .iter()
-            .rposition(|period| period.step.is_none() && had_begun(period))
-            .unwrap_or(0)
+        let is_earlier_gap = |period: &Period| period.step.is_none() && had_begun(period);
+        self.periods.iter().rposition(is_earlier_gap).unwrap_or(0)
     }
 
     fn add_periods(&mut self, step: usize, began: Time) -> usize {

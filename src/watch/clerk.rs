@@ -223,10 +223,8 @@ impl<'a> Clerk<'a> {
         };
         if is_yes {
             let until = is_the_agents.then(|| Instant::now() + YES_TO_THE_AGENT_LASTS);
-            self.approved
-                .entry(topic.0)
-                .or_default()
-                .extend(claims.into_iter().map(|claim| (claim, until)));
+            let approved = self.approved.entry(topic.0).or_default();
+            approved.extend(claims.into_iter().map(|claim| (claim, until)));
         } else if !waiting.is_empty() {
             self.refused.insert(topic, Instant::now());
         }

@@ -49,10 +49,8 @@ impl Caller {
     }
 
     pub fn cwd(&self) -> PathBuf {
-        fs::read_link(format!("/proc/{}/cwd", self.process().id))
-            .ok()
-            .filter(|cwd| cwd.has_root())
-            .unwrap_or("/".into())
+        let cwd = fs::read_link(format!("/proc/{}/cwd", self.process().id));
+        cwd.ok().filter(|cwd| cwd.has_root()).unwrap_or("/".into())
     }
 
     /// Whether it is the agent itself, and nothing that the agent runs.

@@ -46,14 +46,8 @@ impl Zones {
         let mut own = vec![places.state.clone(), places.config.clone(), places.data.clone()];
         own.extend([SYSTEM_CONFIG_FOLDER.into(), judge.config.log.file(places)]);
         // A project's own files stay writable, for `git checkout`, and lose their trust when they change.
-        own.extend(
-            judge
-                .config
-                .files
-                .iter()
-                .filter(|file| judge.workspace.root_of(file).is_none())
-                .cloned(),
-        );
+        let files = judge.config.files.iter();
+        own.extend(files.filter(|file| judge.workspace.root_of(file).is_none()).cloned());
         own.retain(|path| !path.starts_with("/dev") || path.starts_with("/dev/shm"));
         let mut free = judge.writable_folders();
         free.extend(judge.workspace.shared_git_folder());

@@ -47,10 +47,8 @@ impl Table<'_> {
             .filter(|(deed, path)| !self.zones.is_free(*deed, path) && can_happen(*deed, path));
         let (mut uses, mut harmed, mut first) = (Vec::new(), Vec::new(), None);
         for (deed, path) in at_stake {
-            let (name, is_new) = (
-                text::from_os(path),
-                !holds_something(path) || self.made.get(path) == Some(&owner.key),
-            );
+            let name = text::from_os(path);
+            let is_new = !holds_something(path) || self.made.get(path) == Some(&owner.key);
             uses.push(match deed {
                 Deed::Remove | Deed::MoveAway | Deed::Chmod(_) if is_new => continue,
                 _ if is_new => ToolUse::Write(name, Writing::Create),
@@ -190,10 +188,8 @@ impl Table<'_> {
         };
         let narrow_enough =
             path.ancestors().take_while(|folder| !is_too_broad(folder)).last().unwrap_or(path);
-        work_tree_of(path)
-            .filter(|tree| tree.starts_with(narrow_enough))
-            .unwrap_or(narrow_enough)
-            .to_owned()
+        let tree = work_tree_of(path).filter(|tree| tree.starts_with(narrow_enough));
+        tree.unwrap_or(narrow_enough).to_owned()
     }
 }
 

@@ -43,12 +43,8 @@ pub fn run(out: &mut dyn Write, site: &Site) -> Result<i32> {
             && rule.examples.no_match.is_empty()
     });
     for rule in untested {
-        writeln!(
-            out,
-            "{}: {} has no examples",
-            site.source(rule),
-            text::printable(&rule.value.id)
-        )?;
+        let id = text::printable(&rule.value.id);
+        writeln!(out, "{}: {id} has no examples", site.source(rule))?;
     }
     writeln!(out, "{} passed, {failures} failed", examples - failures)?;
     Ok(if failures == 0 { 0 } else { FAILED })

@@ -6,7 +6,7 @@ use std::path::Path;
 
 use anyhow::Result;
 
-use super::{Site, effects, remedy, retuning, word};
+use super::{Site, effects, remedy, word};
 use crate::config::Config;
 use crate::effects::{Effect, EffectKind, Origin, Request};
 use crate::gate::question::wrapped;
@@ -133,7 +133,7 @@ fn write_finding(
 /// Where the finding's rule stands, with the line if just one entry there can have decided.
 fn source(site: &Site, config: &Config, finding: &Finding) -> String {
     let Some(file) = finding.source.as_deref() else { return "built in".into() };
-    let tuned = retuning(&config.rules, finding.rule.as_str());
+    let tuned = config.retuned(finding.rule.as_str());
     let mut entries = config.rules.iter().filter(|rule| {
         rule.value.id == finding.rule.as_str() && rule.value.has_conditions() && *rule.file == *file
     });

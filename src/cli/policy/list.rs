@@ -4,7 +4,7 @@ use std::io::Write;
 
 use anyhow::Result;
 
-use super::{Site, retuning, word};
+use super::{Site, word};
 use crate::rules::{Profile, Relaxation, builtin, lists};
 use crate::text;
 
@@ -14,11 +14,11 @@ pub fn run(out: &mut dyn Write, site: &Site) -> Result<()> {
     let config = site.layers()?.merge()?;
     writeln!(out, "Rules under the {} profile:", word(config.profile))?;
     let all = builtin::all_rules();
-    let built_in =
-        all.iter().map(|rule| (rule, "built in".to_owned(), retuning(&config.rules, &rule.id)));
+    let built_in = all.iter().map(|rule| (rule, "built in".to_owned(), config.retuned(&rule.id)));
     let numbered = config.rules.iter().enumerate().filter(|(_, rule)| rule.value.has_conditions());
     let configured = numbered.map(|(index, rule)| {
-        (&rule.value, site.source(rule), retuning(&config.rules[index..], &rule.value.id))
+        let tuned = config.rules[index..].iter().rfind(|by| by.value.retunes(&rule.value.id));
+        (&rule.value, site.source(rule), tuned)
     });
     let relaxations: Vec<Relaxation> =
         if config.profile == Profile::Relaxed { lists::RELAXATIONS.rows() } else { Vec::new() };

@@ -153,11 +153,6 @@ impl<'a> Site<'a> {
     }
 }
 
-/// The last of these entries that sets the verdict of the rule with this id.
-fn retuning<'a>(rules: &'a [Sourced<Rule>], id: &str) -> Option<&'a Sourced<Rule>> {
-    rules.iter().rfind(|rule| rule.value.id == id && !rule.value.has_conditions())
-}
-
 /// A verdict or profile as the configuration spells it.
 fn word(value: impl serde::Serialize) -> String {
     config::flow(&serde_json::json!(value))

@@ -89,11 +89,8 @@ pub fn write(
     }
     for addition in &additions {
         if let Addition::SwitchOff(id) = addition {
-            writeln!(
-                out,
-                "Only switching {} off for every command allows it.",
-                text::printable(id)
-            )?;
+            let id = text::printable(id);
+            writeln!(out, "Only switching {id} off for every command allows it.")?;
         }
     }
     Ok(write!(out, "\nTo allow it, add to {file}:\n\n{}", yaml(&additions))?)

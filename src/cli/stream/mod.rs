@@ -118,10 +118,7 @@ impl Script<'_> {
     fn judge(&mut self, text: String, shown: Option<String>) -> Decision {
         let request = Request::new(self.line.action(text), self.start.clone());
         let context = policy::Context { text: shown, ..Default::default() };
-        self.judge.judge_next(
-            &mut self.session,
-            &Request { scrutiny: self.scrutiny, ..request },
-            context,
-        )
+        let request = Request { scrutiny: self.scrutiny, ..request };
+        self.judge.judge_next(&mut self.session, &request, context)
     }
 }

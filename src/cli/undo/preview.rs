@@ -16,11 +16,8 @@ struct Line {
 }
 
 pub fn write(out: &mut impl Write, plan: &Plan, root: Option<&Path>, full: bool) -> io::Result<()> {
-    writeln!(
-        out,
-        "{}",
-        wording::shortened(&title(plan), if full { usize::MAX } else { wording::width() })
-    )?;
+    let width = if full { usize::MAX } else { wording::width() };
+    writeln!(out, "{}", wording::shortened(&title(plan), width))?;
     let (of_git, files): (Vec<_>, Vec<_>) =
         plan.items.iter().partition(|item| git::split(&item.path).is_some());
     let is_listed =
@@ -50,11 +47,8 @@ pub fn write(out: &mut impl Write, plan: &Plan, root: Option<&Path>, full: bool)
     if files.is_empty() {
         return Ok(());
     }
-    let size = files
-        .iter()
-        .filter_map(|item| item.wanted.as_ref().or(item.now.as_ref()))
-        .map(FileState::size)
-        .sum();
+    let states = files.iter().filter_map(|item| item.wanted.as_ref().or(item.now.as_ref()));
+    let size = states.map(FileState::size).sum();
     let again = match files.iter().filter(|item| item.has_changed_again).count() {
         0 => String::new(),
         count => format!("; {count} {}", later_change(plan)),
@@ -109,11 +103,8 @@ fn lines_for(mut items: &[&Item], plan: &Plan, root: Option<&Path>, folds: bool)
             _ if item.keeps_content() => "reset",
             _ => "overwrite",
         };
-        let saved_late = plan
-            .step
-            .iter()
-            .filter_map(|step| step.step())
-            .flat_map(|step| &step.written_after_saving);
+        let steps = plan.step.iter().filter_map(|step| step.step());
+        let saved_late = steps.flat_map(|step| &step.written_after_saving);
         if let Some(obstacle) = &item.obstacle {
             what += &format!(" ({obstacle})");
         } else if saved_late.clone().any(|path| path.0 == item.path) {

@@ -144,16 +144,12 @@ impl Files<'_> {
         }
         let is_folder = matches!(writing, Writing::MakeFolder | Writing::Fill);
         let now = state.changes.unseen_writers();
-        self.make(
-            state,
-            &file,
-            if is_folder { FileKind::Folder } else { FileKind::File },
-            |change| {
-                if !is_folder && (is_new || writing == Writing::Replace) {
-                    (change.content, change.written_at) = (Some(Value::default()), now);
-                }
-            },
-        );
+        let kind = if is_folder { FileKind::Folder } else { FileKind::File };
+        self.make(state, &file, kind, |change| {
+            if !is_folder && (is_new || writing == Writing::Replace) {
+                (change.content, change.written_at) = (Some(Value::default()), now);
+            }
+        });
         (Channel::File(file.into()), Some(place))
     }
 

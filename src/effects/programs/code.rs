@@ -119,11 +119,8 @@ fn run_text(plan: &mut Plan, language: Language, code: &Argument, arguments: &[S
     }
     let variable = |name: &str| view.exported(name).filter(|text| !text.has_unknown());
     let cwd = Some(view.cwd()).filter(|cwd| cwd.starts_with('/'));
-    match inline::steps(
-        language,
-        &text,
-        &Surroundings { variable: &variable, cwd, arguments, file: None },
-    ) {
+    let around = Surroundings { variable: &variable, cwd, arguments, file: None };
+    match inline::steps(language, &text, &around) {
         Ok(found) if found.is_empty() => {}
         Ok(found) => plan.add(Step::Within {
             span: code.span.clone(),

@@ -197,9 +197,6 @@ pub fn readlink(plan: &mut Plan, usage: &Usage) {
 
 pub fn realpath(plan: &mut Plan, usage: &Usage) {
     let (view, is_plain) = (plan.view, usage.has_only(&["-f", "-e", "-m", "-q", "--canonicalize"]));
-    print_each(
-        plan,
-        &usage.operands,
-        |path| if is_plain { view.real_path(path) } else { UNKNOWN.into() },
-    );
+    let line = |path: &str| if is_plain { view.real_path(path) } else { UNKNOWN.into() };
+    print_each(plan, &usage.operands, line);
 }

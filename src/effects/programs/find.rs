@@ -93,10 +93,8 @@ fn linked_folders(view: View, start: &Argument) -> Vec<Argument> {
     let folder = view.real_path(&start.text);
     let paths = view.names_in(&folder).into_iter().map(|name| child(&folder, &name));
     let is_linked = |path: &String| matches!(view.entry(path), Some(FileKind::Link(_)));
-    paths
-        .filter(|path| is_linked(path) && view.is_folder(path))
-        .map(|path| start.with(path))
-        .collect()
+    let linked = paths.filter(|path| is_linked(path) && view.is_folder(path));
+    linked.map(|path| start.with(path)).collect()
 }
 
 fn below(start: &Argument, selection: &Selection) -> Vec<Argument> {

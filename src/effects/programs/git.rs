@@ -129,10 +129,8 @@ fn follow_alias(plan: &mut Plan, usage: &Usage, argv: &[Argument], name: &Argume
         Some(code) => {
             plan.add(Step::Enter(work_tree(view).unwrap_or(".".into())));
             let code = alias.with([code, if rest.is_empty() { "" } else { " \"$@\"" }].concat());
-            shells::shell(
-                plan,
-                &[&[name.with("sh"), name.with("-c"), code, name.clone()], rest].concat(),
-            );
+            let sh = [name.with("sh"), name.with("-c"), code, name.clone()];
+            shells::shell(plan, &[&sh, rest].concat());
         }
         None => {
             // `-C` has been applied already, and the settings may hold further aliases.

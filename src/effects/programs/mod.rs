@@ -76,14 +76,8 @@ fn original(view: View, path: &str) -> Option<Rc<str>> {
 /// The run of one of the shell's own commands.
 pub fn builtin_run(cwd: &str, argv: &[Argument]) -> EffectKind {
     let run = arguments::undescribed_run(cwd, argv);
-    let known = Invocation {
-        builtin: true,
-        predictable: true,
-        is_described: true,
-        unfamiliar: false,
-        ..run
-    };
-    EffectKind::Run(Rc::new(known))
+    let known = Invocation { predictable: true, is_described: true, unfamiliar: false, ..run };
+    EffectKind::Run(Rc::new(Invocation { builtin: true, ..known }))
 }
 
 /// All that the program of this name does.

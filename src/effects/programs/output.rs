@@ -50,10 +50,7 @@ pub fn of(view: View, usage: &Usage, roles: &[(Role, Argument)], mut input: Valu
 fn prints_completions(usage: &Usage) -> bool {
     let first = usage.operands.first().filter(|first| first.role == Role::Value);
     first.is_some_and(|first| COMPLETION_WORDS.contains(&first.argument.text))
-        || usage
-            .options
-            .first()
-            .is_some_and(|only| COMPLETION_WORDS.iter().any(|word| only.is(word)))
+        || usage.options.first().is_some_and(|it| COMPLETION_WORDS.iter().any(|word| it.is(word)))
         || COMPLETION_WORDS.contains(usage.name)
 }
 

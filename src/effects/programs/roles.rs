@@ -112,10 +112,8 @@ fn connect(plan: &mut Plan, usage: &Usage, roles: &Roles, input: &Value) -> bool
         match role {
             Role::Url | Role::Host if !listens => {
                 is_named = true;
-                plan.add(fetch(
-                    argument,
-                    *contact.get_or_insert_with(|| contact::of(plan.view, usage)),
-                ));
+                let contact = *contact.get_or_insert_with(|| contact::of(plan.view, usage));
+                plan.add(fetch(argument, contact));
             }
             Role::Send => upload(plan, argument, usage.is_recursive()),
             Role::SendData => {
@@ -142,15 +140,13 @@ fn connect(plan: &mut Plan, usage: &Usage, roles: &Roles, input: &Value) -> bool
 }
 
 pub fn fetch(address: &Argument, contact: Contact) -> Step {
+    let host = network::host_of(&address.text);
     match address.text.split_at_checked("file:".len()) {
         Some((scheme, path)) if scheme.eq_ignore_ascii_case("file:") => {
             let path = address.with(path.trim_start_matches("//localhost"));
             Step::Read { path, reading: Reading::Print, recursive: false }
         }
-        _ => Step::Effect(
-            EffectKind::Connect(network::host_of(&address.text), contact),
-            address.span.clone(),
-        ),
+        _ => Step::Effect(EffectKind::Connect(host, contact), address.span.clone()),
     }
 }
 
@@ -206,10 +202,7 @@ fn run_others(plan: &mut Plan, usage: &Usage, roles: &Roles) -> bool {
         plan.add(Step::Redirect(0, Channel::Socket));
     }
     let is_typed = usage.has_trait(Trait::TypesKeys);
-    plan.add_each(
-        scripts,
-        |script| if is_typed { shells::typed(script) } else { Step::script(script) },
-    );
+    plan.add_each(scripts, if is_typed { shells::typed } else { Step::script });
     if elsewhere::run(plan, usage) {
         return false;
     }

@@ -82,11 +82,7 @@ fn variables_of(view: View, usage: &Usage) -> Option<String> {
             (!runs && !usage.has_role(Role::ClearEnvironment))
                 .then(|| view.listed_environment(is_kept))
         }
-        "jq" if usage
-            .operands
-            .first()
-            .is_some_and(|it| matches!(&*it.argument.text, "env" | "$ENV")) =>
-        {
+        "jq" if matches!(&*usage.operands.first()?.argument.text, "env" | "$ENV") => {
             Some(view.listed_environment(|_| true))
         }
         // It prints the headers that it sends.

@@ -83,19 +83,16 @@ pub fn just(plan: &mut Plan, usage: &Usage, argv: &[Argument]) {
 
 fn carry_out(plan: &mut Plan, name: &str, work: Work) {
     let mut steps = exports(work.environment);
-    steps.push(Step::UntilFailure(
-        work.commands.into_iter().map(|one| step_of(plan, one)).collect(),
-    ));
+    let commands = work.commands.into_iter().map(|command| step_of(plan, command));
+    steps.push(Step::UntilFailure(commands.collect()));
     // Whether it fails depends on more than its commands.
     steps.push(Step::Status(Status::Either));
     plan.add(Step::of_file(format!("{name} in {}", plan.view.cwd()), steps));
 }
 
 fn exports(environment: Vec<(String, String)>) -> Vec<Step> {
-    environment
-        .into_iter()
-        .map(|(name, value)| Step::Export(name, Some(Value::new(value))))
-        .collect()
+    let export = |(name, value)| Step::Export(name, Some(Value::new(value)));
+    environment.into_iter().map(export).collect()
 }
 
 fn step_of(plan: &Plan, command: Command) -> Step {

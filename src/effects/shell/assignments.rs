@@ -21,15 +21,10 @@ impl Interpreter<'_> {
         }
         let value = self.expand_assigned(state, &assignment.value);
         let index = assignment.index.as_ref().map(|parts| self.index(state, parts));
+        let Assignment { name, append, .. } = assignment;
         match state.options.is_zsh() {
-            true => self.assign_as_zsh(state, &assignment.name, index, value, assignment.append),
-            false => self.assign_item(
-                state,
-                &assignment.name,
-                index.unwrap_or(Some(0)),
-                value,
-                assignment.append,
-            ),
+            true => self.assign_as_zsh(state, name, index, value, *append),
+            false => self.assign_item(state, name, index.unwrap_or(Some(0)), value, *append),
         }
     }
 
@@ -179,11 +174,8 @@ impl Interpreter<'_> {
     /// Notes that bash may drop the rest of the line here. The caller goes on as if it did not.
     pub(super) fn abandon(&mut self, state: &State) {
         if !self.record.at.unreached {
-            self.abandoned.push(State {
-                flow: Flow::Abandon,
-                status: Status::Failure,
-                ..state.clone()
-            });
+            let failed = state.clone().with_status(Status::Failure);
+            self.abandoned.push(State { flow: Flow::Abandon, ..failed });
         }
     }
 

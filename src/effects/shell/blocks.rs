@@ -235,9 +235,8 @@ impl Interpreter<'_> {
             if entering.is_empty() && round == 0 {
                 self.unreached(leaving.first(), |shell, states| shell.list(body, states));
             }
-            ends.extend(
-                leaving.into_iter().map(|state| leave_loop(state.with_status(Status::Either)).0),
-            );
+            let left = leaving.into_iter().map(|state| state.with_status(Status::Either));
+            ends.extend(left.map(|state| leave_loop(state).0));
             states = self.round(body, entering, &mut ends, !is_certain);
             let is_known = |state: &State| before.iter().any(|old| old.resembles(state));
             if states.iter().all(is_known) || widened == WIDENING_ROUNDS || !self.step() {

@@ -7,7 +7,7 @@ use crate::effects::holes::Holes;
 use crate::effects::options::Options;
 use crate::effects::paths::{self, last_name};
 use crate::effects::record::Source;
-use crate::effects::state::{Channel, Flow, Function, State, States, Status};
+use crate::effects::state::{Channel, Flow, State, States, Status};
 use crate::effects::value::{Argument, Value};
 use crate::effects::{EffectKind, Origin, Reading, Scrutiny, Unknown};
 use crate::limits::{self, Limit};
@@ -48,13 +48,8 @@ impl Interpreter<'_> {
         anchor: Origin,
     ) -> States {
         let (scrutiny, request) = (anchor.scrutiny, self.record.request);
-        let source = Source {
-            text: text.into(),
-            file: file.map(text::to_path),
-            anchor: Some(anchor),
-            scrutiny,
-            request,
-        };
+        let (text, file) = (text.into(), file.map(text::to_path));
+        let source = Source { text, file, anchor: Some(anchor), scrutiny, request };
         self.nested(|shell| {
             shell.record.at.source = Rc::new(source);
             if shell.step() { shell.script(states) } else { states }
@@ -155,11 +150,8 @@ impl Interpreter<'_> {
         };
 
         let mut anchor = self.record.origin(&path.span);
-        anchor.scrutiny = anchor.scrutiny.min(if is_start_up {
-            Scrutiny::FloorOnly
-        } else {
-            Scrutiny::ProvenOnly
-        });
+        let most = if is_start_up { Scrutiny::FloorOnly } else { Scrutiny::ProvenOnly };
+        anchor.scrutiny = anchor.scrutiny.min(most);
         let outer = state.variables.slot("BASH_SOURCE");
         self.assign(&mut state, "BASH_SOURCE", path.value());
         let mut ends = self.walk_file(state, &text, Some(&resolved), anchor);
@@ -183,12 +175,8 @@ impl Interpreter<'_> {
     fn is_start_up_file(&self, state: &State, path: &str) -> bool {
         let path = paths::normalized(&self.disk.view(state).absolute(path));
         let (folder, name) = (paths::parent(&path), last_name(&path));
-        let is_home = || {
-            ["HOME", "ZDOTDIR"]
-                .iter()
-                .any(|home| self.machine.variable(home).as_deref() == Some(folder))
-        };
-        USER_START_UP_FILES.contains(name) && is_home()
+        let is = |variable| self.machine.variable(variable).as_deref() == Some(folder);
+        USER_START_UP_FILES.contains(name) && (is("HOME") || is("ZDOTDIR"))
             || SYSTEM_START_UP_FILES.iter().any(|start| path.starts_with(start))
             || SNAPSHOT_FOLDERS.contains(last_name(folder))
                 && !path.starts_with(&paths::child(&state.cwd, "shell"))
@@ -238,24 +226,19 @@ impl Interpreter<'_> {
         walk: impl Fn(&mut Self, State) -> States,
     ) {
         self.subshell(state, |shell, parent| {
-            let is_exported = |all: &[Option<Function>]| all.iter().flatten().any(|it| it.exported);
-            let exported = parent.functions.iter().filter(|(_, all)| is_exported(all));
+            let functions = parent.functions.clone().into_iter();
+            let exported = functions.filter(|(_, all)| all.iter().flatten().any(|it| it.exported));
             let child = State {
                 variables: parent.variables.exported(),
-                functions: exported
-                    .map(|(name, function)| (Rc::clone(name), function.clone()))
-                    .collect(),
+                functions: exported.collect(),
                 hidden: imbl::OrdMap::new(),
                 positional: Rc::new(positional),
                 pushed_folders: Vec::new(),
                 ..parent
             };
             (shell.context.tested, shell.context.loops) = (false, 0);
-            shell
-                .start_shell(child, options)
-                .into_iter()
-                .flat_map(|state| walk(shell, state))
-                .collect()
+            let started = shell.start_shell(child, options);
+            started.into_iter().flat_map(|state| walk(shell, state)).collect()
         });
     }
 

@@ -1,14 +1,12 @@
 //! Calls of shell functions.
 
-use std::collections::BTreeSet;
 use std::rc::Rc;
 
-use super::interpreter::{Call, History, Interpreter};
+use super::interpreter::{Call, Interpreter};
 use crate::effects::holes::{NAME, UNKNOWN};
 use crate::effects::programs::is_described;
 use crate::effects::state::{Flow, Function, State, States, Status};
 use crate::effects::value::{Argument, Value};
-use crate::effects::variables::Variables;
 use crate::effects::{EffectKind, Scrutiny};
 
 /// A function that calls itself is walked this deep, the last time with unknown arguments.
@@ -49,29 +47,18 @@ impl Interpreter<'_> {
         }
         let steps = self.calls.steps
             + self.calls.active.first().map_or(0, |call| self.spent.steps - call.first_step);
-        let history = self.calls.past.entry(body).or_insert_with(|| History {
-            _body: Rc::clone(&function.body),
-            walks: 0,
-            covered: BTreeSet::new(),
-            assigns: BTreeSet::new(),
-            changes_folder: false,
-        });
+        let history = self.calls.past.entry(body).or_default();
+        history.body = Some(Rc::clone(&function.body));
         let is_direct = function.source.scrutiny == Scrutiny::Full;
         let is_worn = history.walks > 1
             && steps > if is_direct { STEPS_IN_CALLS } else { STEPS_IN_FOLLOWED_CALLS };
         if repeated.is_some() || depth > MOST_RECURSION || is_worn {
-            let anything = State {
-                variables: Variables::new(false, true),
-                positional: Rc::new(vec![arguments.swap_remove(0), Value::unknown()]),
-                ..state.clone()
-            };
-
             if is_worn
                 && is_direct
                 && !self.record.at.unreached
                 && history.covered.insert(Rc::clone(&state.cwd))
             {
-                self.walk_body(anything, function);
+                self.walk_body(state.with_any_values(), function);
             }
             if let Some(history) = self.calls.past.get(&body) {
                 history.assigns.iter().for_each(|name| state.variables.forget(name));
@@ -111,11 +98,8 @@ impl Interpreter<'_> {
     /// An alias is kept as a function under a name that no command can call.
     pub(super) fn define_aliases(&mut self, state: State, arguments: &[Argument]) -> States {
         let mut states = vec![state];
-        for argument in arguments
-            .iter()
-            .filter(|_| self.record.scrutiny() == Scrutiny::Full)
-            .collect::<Vec<_>>()
-        {
+        let is_request = self.record.scrutiny() == Scrutiny::Full;
+        for argument in arguments.iter().filter(|_| is_request) {
             if let Some((name, value)) = argument.text.split_once('=') {
                 let definition = format!("function {ALIAS}{name} {{ {value} \"$@\"\n}}");
                 states =

@@ -82,8 +82,9 @@ pub struct Call {
     pub first_step: usize,
 }
 
+#[derive(Default)]
 pub struct History {
-    pub _body: Rc<Command>,
+    pub body: Option<Rc<Command>>,
     pub walks: usize,
     /// The folders in which it was walked for any arguments and variables.
     pub covered: BTreeSet<Rc<str>>,

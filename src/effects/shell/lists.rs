@@ -124,11 +124,8 @@ impl Interpreter<'_> {
         let status = state.status;
         let stage = |shell: &mut Self, command: &Command, mut child: State, input| {
             let is = |end: &Command| std::ptr::eq(command, end);
-            shell.context.stage = Some(Stage {
-                start: command.span.start,
-                reads: !is(&stages[0]),
-                writes: !is(last),
-            });
+            let (reads, writes) = (!is(&stages[0]), !is(last));
+            shell.context.stage = Some(Stage { start: command.span.start, reads, writes });
             shell.context.forks += 1;
             child.status = status;
             child.connect(0, input);
@@ -137,25 +134,23 @@ impl Interpreter<'_> {
         let own_input = state.channel(0).clone();
         let mut input = own_input.clone();
         for command in earlier {
-            input = Channel::data(
-                self.capture(&mut state, |shell, child| stage(shell, command, child, input)),
-            );
+            let output =
+                self.capture(&mut state, |shell, child| stage(shell, command, child, input));
+            input = Channel::data(output);
         }
-        if state.options.lastpipe {
-            let mut ends = self.within(|shell| stage(shell, last, state, input));
-            for end in &mut ends {
-                end.connect(0, own_input.clone());
-                if end.options.pipefail && end.status == Status::Success {
-                    end.status = Status::Either;
-                }
+        let mut ends = if state.options.lastpipe {
+            self.within(|shell| stage(shell, last, state, input))
+        } else {
+            self.subshell(&mut state, |shell, child| stage(shell, last, child, input));
+            vec![state]
+        };
+        for end in &mut ends {
+            end.connect(0, own_input.clone());
+            if end.options.pipefail && end.status == Status::Success {
+                end.status = Status::Either;
             }
-            return ends;
         }
-        self.subshell(&mut state, |shell, child| stage(shell, last, child, input));
-        if state.options.pipefail && state.status == Status::Success {
-            state.status = Status::Either;
-        }
-        vec![state]
+        ends
     }
 
     fn command(&mut self, command: &Command, states: States) -> States {

@@ -97,10 +97,8 @@ impl Interpreter<'_> {
     fn open(&mut self, state: &mut State, redirect: &Redirect) -> (Channel, bool) {
         let path = match &redirect.operator {
             Operator::Heredoc(body) => {
-                return (
-                    Channel::data(self.expand_text(state, body.get().map_or(&[], Vec::as_slice))),
-                    false,
-                );
+                let body = self.expand_text(state, body.get().map_or(&[], Vec::as_slice));
+                return (Channel::data(body), false);
             }
             Operator::HereString => {
                 let mut value = self.expand_word(state, &redirect.word);
@@ -125,10 +123,8 @@ impl Interpreter<'_> {
                 || path.text.chars().all(|c| c.is_ascii_digit() || !c.is_ascii()))
         {
             let number = path.text.trim_end_matches('-').parse();
-            return (
-                number.map_or(Channel::Outside, |number| state.channel(number).clone()),
-                false,
-            );
+            let channel = number.map_or(Channel::Outside, |number| state.channel(number).clone());
+            return (channel, false);
         }
         (self.open_path(state, &path, &redirect.operator), duplicates)
     }

@@ -116,16 +116,9 @@ impl Interpreter<'_> {
         let Some(like) = like.filter(|_| self.record.at.source.scrutiny == Scrutiny::Full) else {
             return;
         };
-        let name = like.positional.first().cloned().unwrap_or_default();
-        let state = State {
-            variables: Variables::new(false, true),
-            positional: Rc::new(vec![name, Value::unknown()]),
-            flow: Flow::Next,
-            ..like.clone()
-        };
         self.within(|shell| {
             shell.record.at.unreached = true;
-            walk(shell, vec![state]);
+            walk(shell, vec![like.with_any_values()]);
         });
     }
 

@@ -24,11 +24,8 @@ impl Case<'_> {
             return Ok(());
         }
         self.metered = true;
-        self.charge(&Charge::command(
-            &self.position.run,
-            self.command_digest(),
-            self.caller.hands_over,
-        ))
+        let (run, digest) = (&self.position.run, self.command_digest());
+        self.charge(&Charge::command(run, digest, self.caller.hands_over))
     }
 
     pub(super) fn count_changes(&mut self) -> Result<(), Refused> {

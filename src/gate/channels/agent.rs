@@ -30,10 +30,8 @@ impl Prompts<'_> {
     /// `call` is the same before and after the call.
     pub fn keep(&self, call: &str, command: &str, question: &Question) -> Result<()> {
         let command = state::digest(command.as_bytes());
-        self.0.write(
-            &self.file(call),
-            &Shown { question: question.clone(), command, starter: starter() },
-        )
+        let shown = Shown { question: question.clone(), command, starter: starter() };
+        self.0.write(&self.file(call), &shown)
     }
 
     /// Some agents give calls no id, so a refused question must not wait for the next call like it.

@@ -140,11 +140,8 @@ impl Ledger {
 
     /// Does nothing if the run has left this halt, so that racing answers top up only once.
     pub fn top_up(&mut self, breach: &Breach, amount: Option<f64>) {
-        if self
-            .halted
-            .take_if(|halt| halt.limit == breach.limit && halt.cap == breach.cap)
-            .is_some()
-        {
+        let is_this = |halt: &mut Breach| halt.limit == breach.limit && halt.cap == breach.cap;
+        if self.halted.take_if(is_this).is_some() {
             self.raised.insert(breach.limit.clone(), (breach.configured, breach.topped_up(amount)));
         }
     }

@@ -205,10 +205,8 @@ fn caps(settings: &LimitSettings) -> Caps {
     let all = whole.chain(settings.max_cost.map(|cap| (COST, cap)));
     let mut amounts = Amounts::new();
     for (name, cap) in all {
-        amounts
-            .entry(name.to_owned())
-            .and_modify(|lowest| *lowest = cap.min(*lowest))
-            .or_insert(cap);
+        let lowest = amounts.entry(name.to_owned()).or_insert(cap);
+        *lowest = cap.min(*lowest);
     }
     let warn_ratio = settings.warn_ratio.unwrap_or(0.8);
     Caps { amounts, warn_ratio, projects: settings.halt_before_overspend }

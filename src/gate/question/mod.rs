@@ -257,8 +257,6 @@ impl Describer<'_> {
 
 /// More lines for the question about a finding: what would be lost, and what becomes of the fence.
 fn notes_on(judge: &Judge, decision: &Decision, finding: &Finding) -> Vec<String> {
-    undo::stakes(decision, finding)
-        .into_iter()
-        .chain(fence::note(judge, decision, finding))
-        .collect()
+    let stakes = undo::stakes(decision, finding).into_iter();
+    stakes.chain(fence::note(judge, decision, finding)).collect()
 }

@@ -46,10 +46,8 @@ impl Screen {
             self.line("  Reported note: ", note);
         }
         if let Some(context) = &question.context {
-            self.line(
-                "  Context: ",
-                &context.as_str().map_or_else(|| context.to_string(), Into::into),
-            );
+            let context = context.as_str().map_or_else(|| context.to_string(), Into::into);
+            self.line("  Context: ", &context);
         }
     }
 

@@ -94,11 +94,7 @@ fn network_filter() -> Result<BpfProgram> {
     }
     let refuse = SeccompAction::Errno(libc::EACCES.cast_unsigned());
     let architecture = std::env::consts::ARCH.try_into()?;
-    let filter = SeccompFilter::new(
-        calls.into_iter().collect(),
-        SeccompAction::Allow,
-        refuse,
-        architecture,
-    )?;
+    let calls = calls.into_iter().collect();
+    let filter = SeccompFilter::new(calls, SeccompAction::Allow, refuse, architecture)?;
     Ok(filter.try_into()?)
 }

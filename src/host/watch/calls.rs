@@ -154,12 +154,8 @@ pub fn meaning(resolver: &Resolver, thread: u32, call: &libc::seccomp_data) -> i
             let flags = flags_at(flags).cast_unsigned();
             let swaps = flags & libc::RENAME_EXCHANGE != 0;
             add(if swaps { Deed::Replace } else { Deed::MoveAway }, from, false, false)?;
-            add(
-                if flags & libc::RENAME_NOREPLACE != 0 { Deed::Make } else { Deed::Replace },
-                to,
-                false,
-                false,
-            )?;
+            let deed = if flags & libc::RENAME_NOREPLACE != 0 { Deed::Make } else { Deed::Replace };
+            add(deed, to, false, false)?;
         }
     }
     Ok(Meaning::Changes(changes))

@@ -268,10 +268,8 @@ fn exit(status: i32) -> ! {
 }
 
 fn send_descriptor(socket: &UnixStream, descriptor: OwnedFd) -> io::Result<()> {
-    let (mut space, descriptors) = (
-        [MaybeUninit::uninit(); rustix::cmsg_space!(ScmRights(1))],
-        [std::os::fd::AsFd::as_fd(&descriptor)],
-    );
+    let mut space = [MaybeUninit::uninit(); rustix::cmsg_space!(ScmRights(1))];
+    let descriptors = [std::os::fd::AsFd::as_fd(&descriptor)];
     let mut control = SendAncillaryBuffer::new(&mut space);
     control.push(SendAncillaryMessage::ScmRights(&descriptors));
     Ok(net::sendmsg(socket, &[IoSlice::new(&[0])], &mut control, SendFlags::NOSIGNAL).map(drop)?)

@@ -7,7 +7,6 @@ use crate::host::fence::Right;
 use crate::judge::Judge;
 use crate::policy::{Decision, Finding};
 use crate::rules::lists::{self, PRIVILEGED_PROGRAMS, REPLACE_BY_RENAMING};
-use crate::syntax::pattern;
 
 #[derive(Debug)]
 pub struct Opening {
@@ -46,11 +45,7 @@ pub fn to_run_unfenced(decision: &Decision) -> bool {
 pub fn for_network(judge: &Judge, decision: &Decision) -> bool {
     let is_listed = |host: &String| {
         let host = host.to_lowercase();
-        judge
-            .config
-            .allow_domains
-            .iter()
-            .any(|name| pattern::matches(&name.value.to_lowercase(), &host))
+        judge.config.allows_domain(&host)
     };
     let asked = asked_about(decision);
     decision.counted().any(|(_, effect)| match &effect.kind {

@@ -42,10 +42,8 @@ impl<'a> Modules<'a> {
             (vec![target], !self.config.merges_folders)
         } else {
             // Any other alias falls back to a package of that name.
-            (
-                self.config.expand(specifier),
-                specifier.starts_with("@/") || specifier.starts_with("~/"),
-            )
+            let is_alias = specifier.starts_with("@/") || specifier.starts_with("~/");
+            (self.config.expand(specifier), is_alias)
         };
         let is_built = |part: &str| {
             BUILT.contains(&part) || part.contains("generated") || part.contains(".gen")

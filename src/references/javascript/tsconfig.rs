@@ -63,11 +63,8 @@ impl TsConfig {
             let ending = if parent.ends_with(".json") { "" } else { ".json" };
             // Shared presets from packages set no paths of this project.
             if parent.starts_with('.') {
-                self.apply(
-                    files,
-                    &with_ending(&normalized(&folder.join(parent)), ending),
-                    depth + 1,
-                );
+                let file = with_ending(&normalized(&folder.join(parent)), ending);
+                self.apply(files, &file, depth + 1);
             }
         }
         let options = &json["compilerOptions"];

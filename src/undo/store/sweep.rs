@@ -96,10 +96,8 @@ impl Store<'_> {
         uses: &mut Uses,
     ) -> Result<u64> {
         let room_of = |wanted: &[Worth]| -> u64 {
-            kept.iter()
-                .filter(|((worth, _), ..)| wanted.contains(worth))
-                .map(|(.., room, _)| room)
-                .sum()
+            let counted = kept.iter().filter(|((worth, _), ..)| wanted.contains(worth));
+            counted.map(|(.., room, _)| room).sum()
         };
         let mut small = room_of(&[Worth::Earlier, Worth::OnlyCopy]);
         let mut total = small
@@ -185,11 +183,8 @@ impl Uses {
         let is_resting = used.age() > RESTING && !journal.has_steps();
         let mut hashes = HashSet::new();
         index.visit(&mut |_, node| {
-            self.add(
-                node.state.as_ref(),
-                if is_resting { Worth::Duplicate } else { Worth::InUse },
-                used,
-            );
+            let worth = if is_resting { Worth::Duplicate } else { Worth::InUse };
+            self.add(node.state.as_ref(), worth, used);
             hashes.extend(node.state.as_ref().and_then(FileState::content).filter(|_| is_resting));
         });
         if is_resting {

@@ -124,11 +124,8 @@ fn judged(judge: &Judge, asked: &Asked) -> Decision {
     let tool = (is_mcp || REPLAYED_TOOLS.contains(&name))
         .then(|| Tool::new(Protocol::Generic, name.to_owned(), arguments).ok());
     let Some(tool) = tool.flatten() else {
-        return judge.judge(&Request::command(
-            asked.command.clone(),
-            judge.config.dialect(),
-            folder,
-        ));
+        let dialect = judge.config.dialect();
+        return judge.judge(&Request::command(asked.command.clone(), dialect, folder));
     };
     let facts = Facts {
         names: [&tool.name, &tool.own_name],

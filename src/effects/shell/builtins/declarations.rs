@@ -107,12 +107,8 @@ impl Interpreter<'_> {
         } else if let Some(assignment) = word.assignment() {
             let (name, value) = text.split_once('=').unwrap_or_default();
             self.check_subscript(name);
-            self.declare_value(
-                state,
-                declaration,
-                &assignment,
-                Value::derived(value, &argument.taint),
-            );
+            let value = Value::derived(value, &argument.taint);
+            self.declare_value(state, declaration, &assignment, value);
         } else if is_name(text) && !declaration.on.contains('p') {
             self.declare(state, declaration, text, |_, _| ());
         } else if !text.is_known() {
@@ -135,11 +131,8 @@ impl Interpreter<'_> {
                     .variables
                     .put(name, Variable { refers: true, ..Variable::scalar(value) });
             }
-            let mut whole = state
-                .variables
-                .value(name, shell.machine)
-                .filter(|_| assignment.append)
-                .unwrap_or_default();
+            let earlier = state.variables.value(name, shell.machine);
+            let mut whole = earlier.filter(|_| assignment.append).unwrap_or_default();
             whole.push(&value);
             shell.assign(state, name, whole);
         });
@@ -245,11 +238,8 @@ impl Interpreter<'_> {
             return self.assign_named(state, item, Value::unknown());
         };
         self.check_subscript(item);
-        let index = subscript
-            .trim_end_matches(']')
-            .parse::<usize>()
-            .ok()
-            .filter(|_| !state.options.is_zsh());
+        let index = subscript.trim_end_matches(']').parse::<usize>().ok();
+        let index = index.filter(|_| !state.options.is_zsh());
         self.change(state, name, |array| match index.filter(|_| !array.unordered) {
             Some(index) => array.remove(index),
             None => (array.items, array.unordered) = (vec![Value::unknown()], true),

@@ -2,6 +2,7 @@
 
 use std::rc::Rc;
 
+use crate::effects::files::View;
 use crate::effects::holes::{Holes, UNKNOWN};
 use crate::effects::paths;
 use crate::effects::shell::interpreter::Interpreter;
@@ -67,16 +68,15 @@ impl Interpreter<'_> {
     fn along_cdpath(&mut self, state: &State, folder: String) -> String {
         let is_searched =
             !folder.starts_with('/') && !matches!(folder.split('/').next(), Some("." | ".."));
-        let search = state
-            .variables
-            .value("CDPATH", self.machine)
-            .filter(|path| is_searched && path.is_exact());
+        let search = state.variables.value("CDPATH", self.machine);
+        let search = search.filter(|path| is_searched && path.is_exact());
         let places = search.iter().flat_map(|path| path.text.split(':'));
         let mut candidates = places.map(|place| {
             if place.is_empty() { folder.clone() } else { paths::child(place, &folder) }
         });
+        let view = self.disk.view(state);
         candidates
-            .find(|candidate| self.disk.view(state).is_folder(candidate))
+            .find(|it| view.is_folder(it) && climbs_from_folders(view, it))
             .unwrap_or(folder.clone())
     }
 
@@ -96,14 +96,17 @@ impl Interpreter<'_> {
             });
             !is_doubtful && view.entry(path) == Some(FileKind::Folder)
         };
-        // `missing/..` is an error, though it reads as the current folder.
-        let mut passed = folder.match_indices("/..").map(|(end, _)| &folder[..=end]);
         let is_certain = [view.real_path(&entered), physical].iter().all(is_there)
-            && passed.all(|part| view.is_folder(part));
+            && climbs_from_folders(view, folder);
         state.cwd =
             if entered.len() > paths::LONGEST_PATH { UNKNOWN.into() } else { entered }.into();
         is_certain
     }
+}
+
+/// `missing/..` is an error, though it reads as the current folder.
+fn climbs_from_folders(view: View, path: &str) -> bool {
+    path.match_indices("/..").all(|(end, _)| view.is_folder(&path[..=end]))
 }
 
 /// `cd old new` edits the current path, and `cd +1` or `cd -2` goes by the stack of folders.

@@ -83,13 +83,8 @@ impl Interpreter<'_> {
             item
         };
         let lines = input.text.split_inclusive(delimiter).map(line).collect();
-        self.assign_items(
-            state,
-            options.names.first().map_or("MAPFILE", |name| &name.text),
-            lines,
-            false,
-            false,
-        );
+        let array = options.names.first().map_or("MAPFILE", |name| &name.text);
+        self.assign_items(state, array, lines, false, false);
     }
 
     /// For zsh's own options, and its `name?prompt`.
@@ -133,13 +128,8 @@ impl Interpreter<'_> {
                 trimmed => trimmed.split_once(|c| separators.contains(c)).unwrap_or((trimmed, "")),
             };
             line = rest;
-            (
-                Value::derived(
-                    if is_open { UNKNOWN.into() } else { field.to_owned() },
-                    &input.taint,
-                ),
-                rest.is_empty(),
-            )
+            let field = if is_open { UNKNOWN.into() } else { field.to_owned() };
+            (Value::derived(field, &input.taint), rest.is_empty())
         };
         if let Some(array) = options.get('a') {
             let mut is_done = is_empty && !input.taint.approximate || input.text.is_empty();

@@ -78,10 +78,9 @@ impl Interpreter<'_> {
             }
             "getopts" => {
                 state.variables.forget("OPTARG");
-                arguments
-                    .get(1)
-                    .into_iter()
-                    .for_each(|variable| self.assign(state, &variable.text, Value::new(NAME)));
+                if let Some(variable) = arguments.get(1) {
+                    self.assign(state, &variable.text, Value::new(NAME));
+                }
             }
             "wait" if has("-p") => arguments.iter().for_each(|it| state.variables.forget(&it.text)),
             // They give a name to other code, or run some.
@@ -145,10 +144,8 @@ impl Interpreter<'_> {
             }
             shell.program(&mut state, arguments);
             let failed = state.options.execfail.then(|| state.clone().with_status(Status::Failure));
-            failed
-                .into_iter()
-                .chain([State { flow: Flow::Exit, traps: Vec::new(), ..state }])
-                .collect()
+            let replaced = State { flow: Flow::Exit, traps: Vec::new(), ..state };
+            failed.into_iter().chain([replaced]).collect()
         })
     }
 

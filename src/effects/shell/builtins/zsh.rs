@@ -22,11 +22,8 @@ impl Interpreter<'_> {
         let (name, arguments) = (argv[0].text.as_str(), &argv[1..]);
         let (letters, operands) = leading_options(arguments);
         let renamed = |words: &[&str]| {
-            words
-                .iter()
-                .map(|word| argv[0].with(*word))
-                .chain(arguments.iter().cloned())
-                .collect::<Vec<_>>()
+            let start = words.iter().map(|word| argv[0].with(*word));
+            start.chain(arguments.iter().cloned()).collect::<Vec<_>>()
         };
         let runs_code = match name {
             "noglob" | "nocorrect" | "-" => return Ok(self.run_rest(state, arguments, false)),

@@ -45,10 +45,8 @@ impl Interpreter<'_> {
 
     /// Bash expands a subscript once more when it evaluates it, and so runs what quotes had hidden.
     pub fn check_subscript(&mut self, text: &str) {
-        if text
-            .split_once('[')
-            .is_some_and(|(_, subscript)| subscript.contains("$(") || subscript.contains('`'))
-        {
+        let (_, subscript) = text.split_once('[').unwrap_or_default();
+        if subscript.contains("$(") || subscript.contains('`') {
             self.record.emit_here(EffectKind::Unknown(Unknown::Code));
         }
     }
@@ -60,10 +58,8 @@ fn decimal(text: &str) -> Option<i64> {
 }
 
 fn is_assigned(before: &str, after: &str) -> bool {
-    let operator = ["<<", ">>", "+", "-", "*", "/", "%", "&", "|", "^"]
-        .iter()
-        .find_map(|one| after.strip_prefix(one));
-    let after_operator = operator.unwrap_or(after);
+    let operators = ["<<", ">>", "+", "-", "*", "/", "%", "&", "|", "^"];
+    let after_operator = operators.iter().find_map(|one| after.strip_prefix(one)).unwrap_or(after);
     after_operator.starts_with('=') && !after_operator.starts_with("==")
         || ["++", "--"].iter().any(|step| before.ends_with(step) || after.starts_with(step))
 }

@@ -40,9 +40,8 @@ pub fn expand(parts: &[Part], dialect: Dialect) -> Expanded {
         if work > MOST_ATOMS || words.len() + pending.len() + choices.len() > MOST_WORDS {
             return Expanded::TooMany;
         }
-        pending.extend(
-            choices.iter().rev().map(|choice| [&word[..open], choice, &word[close + 1..]].concat()),
-        );
+        let (before, after) = (&word[..open], &word[close + 1..]);
+        pending.extend(choices.iter().rev().map(|choice| [before, choice, after].concat()));
     }
     Expanded::Words(words)
 }
@@ -82,10 +81,8 @@ fn first_group<'a>(
     let choices = if marks.len() > 2 {
         marks.windows(2).map(|pair| word[pair[0] + 1..pair[1]].to_vec()).collect()
     } else {
-        sequence(&word[open + 1..close], dialect)?
-            .iter()
-            .map(|item| item.chars().map(Atom::Char).collect())
-            .collect()
+        let items = sequence(&word[open + 1..close], dialect)?;
+        items.iter().map(|item| item.chars().map(Atom::Char).collect()).collect()
     };
     Some((open, close, choices))
 }
@@ -130,10 +127,8 @@ fn sequence(inside: &[Atom], dialect: Dialect) -> Option<Vec<String>> {
     let item = |position: u64| {
         let distance = i128::from(position * step);
         let value = i128::from(first) + if first <= last { distance } else { -distance };
-        u8::try_from(value)
-            .ok()
-            .filter(|_| letters)
-            .map_or_else(|| format!("{value:0width$}"), |c| char::from(c).into())
+        let letter = u8::try_from(value).ok().filter(|_| letters);
+        letter.map_or_else(|| format!("{value:0width$}"), |c| char::from(c).into())
     };
     Some((0..=count).map(item).collect())
 }

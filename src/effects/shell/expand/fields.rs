@@ -17,6 +17,8 @@ pub struct Field {
     present: bool,
 }
 
+/// By default the word stays whole.
+#[derive(Default)]
 pub struct Fields {
     done: Vec<Field>,
     current: Field,
@@ -68,19 +70,7 @@ impl Field {
 
 impl Fields {
     pub fn split_at(separators: String) -> Self {
-        Self { separators: Some(separators), ..Self::whole() }
-    }
-
-    pub fn whole() -> Self {
-        Self {
-            done: Vec::new(),
-            current: Field::default(),
-            separators: None,
-            in_gap: false,
-            in_operand: false,
-            met_empty_list: false,
-            keeps_values_plain: false,
-        }
+        Self { separators: Some(separators), ..Self::default() }
     }
 
     pub fn is_split(&self) -> bool {

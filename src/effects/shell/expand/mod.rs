@@ -147,7 +147,7 @@ impl Interpreter<'_> {
             let value = self.text_of_zsh(state, parts, tildes);
             return fields::Field::plain(value);
         }
-        let mut fields = Fields::whole();
+        let mut fields = Fields::default();
         self.parts(state, parts, &mut fields, false, tildes);
         fields.finish().pop().unwrap_or_default()
     }
@@ -239,10 +239,8 @@ impl Interpreter<'_> {
         tildes: Tildes,
         ends: (bool, bool),
     ) {
-        let mut pieces = text
-            .split_inclusive(|c| c == ':' && tildes == Tildes::InAssignment)
-            .enumerate()
-            .peekable();
+        let ends_piece = |c| c == ':' && tildes == Tildes::InAssignment;
+        let mut pieces = text.split_inclusive(ends_piece).enumerate().peekable();
         while let Some((position, piece)) = pieces.next() {
             let end = piece
                 .find(['/', ':'])

@@ -20,15 +20,12 @@ impl Interpreter<'_> {
     ) -> Items {
         if parameter.length {
             let is_known = items.values.iter().all(Value::is_exact);
-            let length = match items.all {
-                Some(_) => items.values.len(),
-                None => items.values.first().map_or(0, |value| value.text.chars().count()),
-            };
             self.expand_text(state, &parameter.operand);
-            return Items {
-                values: vec![Value::new(if is_known { length.to_string() } else { NAME.into() })],
-                all: None,
-            };
+            return Items::one(Value::new(if is_known {
+                items.size().to_string()
+            } else {
+                NAME.into()
+            }));
         }
         match parameter.operator {
             "" => return items,
@@ -36,11 +33,8 @@ impl Interpreter<'_> {
             _ => {}
         }
         let glob = self.expand_pattern(state, &parameter.operand);
-        let replacement = parameter
-            .second
-            .as_ref()
-            .map(|parts| self.expand_assigned(state, parts))
-            .unwrap_or_default();
+        let second = parameter.second.as_deref().unwrap_or_default();
+        let replacement = self.expand_assigned(state, second);
         for value in &mut items.values {
             if parameter.operator == "@" && glob.text == "P" {
                 self.check_prompt(value);
@@ -68,10 +62,8 @@ impl Interpreter<'_> {
                 changed.filter(|it| glob.text.contains('*') || holes(it) >= holes(&value.text));
             let is_last_name =
                 parameter.operator == "##" && glob.text == "*/" && value.text.ends_with(is_hole);
-            *value = Value::derived(
-                if is_last_name { NAME.into() } else { changed.unwrap_or(UNKNOWN.into()) },
-                &value.taint,
-            );
+            let text = if is_last_name { NAME.into() } else { changed.unwrap_or(UNKNOWN.into()) };
+            *value = Value::derived(text, &value.taint);
             value.taint.add(&replacement.taint);
         }
         items
@@ -94,10 +86,7 @@ impl Interpreter<'_> {
             let is_word = matches!(&items.values[..], [only] if only.text == NAME.to_string());
             return Items { values: if is_word { items.values } else { vec![any] }, ..items };
         };
-        let size = match items.all {
-            Some(_) => items.values.len(),
-            None => items.values.first().map_or(0, |value| value.text.chars().count()),
-        };
+        let size = items.size();
         // From before the start, bash takes nothing and zsh takes all.
         let least =
             if state.options.is_zsh() { -i64::try_from(size).unwrap_or(0) } else { i64::MIN };

@@ -18,6 +18,18 @@ pub struct Items {
     pub all: Option<char>,
 }
 
+impl Items {
+    pub fn one(value: Value) -> Self {
+        Self { values: vec![value], all: None }
+    }
+
+    /// How many items there are, or else how many characters.
+    pub fn size(&self) -> usize {
+        let characters = self.values.first().map_or(0, |value| value.text.chars().count());
+        if self.all.is_some() { self.values.len() } else { characters }
+    }
+}
+
 impl Interpreter<'_> {
     pub(super) fn parameter(
         &mut self,
@@ -66,11 +78,8 @@ impl Interpreter<'_> {
             Some([Part::Bare(all)]) if all == "@" || all == "*" => all.chars().next(),
             _ => None,
         };
-        let index = parameter
-            .index
-            .as_ref()
-            .filter(|_| all.is_none())
-            .map(|parts| self.index(state, parts));
+        let subscript = parameter.index.as_ref().filter(|_| all.is_none());
+        let index = subscript.map(|parts| self.index(state, parts));
         let items = self.named(state, &parameter.name, all, index.unwrap_or(Some(0)));
         if !parameter.indirect {
             return items;
@@ -93,7 +102,7 @@ impl Interpreter<'_> {
         all: Option<char>,
         index: Option<i64>,
     ) -> Items {
-        let one = |text: String| Items { values: vec![Value::new(text)], all: None };
+        let one = |text: String| Items::one(Value::new(text));
         match name {
             "@" | "*" => Items { values: state.arguments(), all: name.chars().next() },
             "#" if state.positional.iter().skip(1).any(|value| !value.text.is_known()) => {
@@ -135,10 +144,8 @@ impl Interpreter<'_> {
         fields: &mut Fields,
         quoted: bool,
     ) -> Option<Items> {
-        let is_open = items
-            .values
-            .iter()
-            .any(|value| value.text.has_unknown() && value.text.chars().all(|c| c == UNKNOWN));
+        let is_all_unknown = |text: &str| text.has_unknown() && text.chars().all(|c| c == UNKNOWN);
+        let is_open = items.values.iter().any(|value| is_all_unknown(&value.text));
         let is_null = parameter.operator.starts_with(':')
             && matches!(&items.values[..], [only] if only.text.is_empty());
         let is_missing = items.values.is_empty() || is_null;
@@ -166,20 +173,15 @@ impl Interpreter<'_> {
             fields.in_operand = outer;
             return None;
         }
-        let mut value = self
-            .unsplit(
-                state,
-                &parameter.operand,
-                if quoted { Tildes::Nowhere } else { Tildes::AtStart },
-            )
-            .value;
+        let tildes = if quoted { Tildes::Nowhere } else { Tildes::AtStart };
+        let mut value = self.unsplit(state, &parameter.operand, tildes).value;
         if kind == "=" && is_name(&parameter.name) {
             self.abandon_if_read_only(state, &parameter.name);
             self.assign(state, &parameter.name, value.clone());
         } else {
             (state.flow, value) = (Flow::Exit, Value::unknown());
         }
-        Some(Items { values: vec![value], all: None })
+        Some(Items::one(value))
     }
 
     /// `${name@P}` runs the substitutions in the value.

@@ -164,14 +164,10 @@ impl<'a> Run<'a> {
         let script =
             recipe.has("script").then(|| recipe.argument_of("script").unwrap_or("sh".into()));
         let whole = shebang.or(script);
-        let shell = whole
-            .clone()
-            .or(self.justfile.settings.get("shell").cloned().flatten())
-            .unwrap_or_default();
-        let program = shell
-            .split_whitespace()
-            .map(last_name)
-            .find(|word| *word != "env" && !word.starts_with('-'));
+        let of_file = self.justfile.settings.get("shell").cloned().flatten();
+        let shell = whole.clone().or(of_file).unwrap_or_default();
+        let mut words = shell.split_whitespace().map(last_name);
+        let program = words.find(|word| *word != "env" && !word.starts_with('-'));
         let interpreter = program.filter(|name| !name.ends_with("sh")).map(str::to_owned);
 
         let indent = text.lines().find(|line| !line.trim().is_empty()).unwrap_or_default();

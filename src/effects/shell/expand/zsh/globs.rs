@@ -98,10 +98,8 @@ fn stand_in(letters: &[Letter], name: &str, is_extended: bool) -> String {
     };
     if !letters.iter().any(is_beyond_bash) {
         // `**/` may be no folder at all.
-        return with_holes(
-            &text_of(letters).replace("***/", "**").replace("**/*", "**").replace("**/", "**"),
-            name,
-        );
+        let glob = text_of(letters).replace("***/", "**").replace("**/*", "**");
+        return with_holes(&glob.replace("**/", "**"), name);
     }
     let known = &letters[..patterns::first_wild(letters, is_extended).unwrap_or_default()];
     let folder = known.iter().rposition(|(c, _)| *c == '/').map_or(0, |slash| slash + 1);

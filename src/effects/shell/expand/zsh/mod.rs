@@ -84,7 +84,7 @@ impl Interpreter<'_> {
 
     fn one_field(&mut self, state: &mut State, parts: &[Part]) -> Field {
         let field =
-            self.fields_of_zsh(state, parts, Fields::whole(), false).pop().unwrap_or_default();
+            self.fields_of_zsh(state, parts, Fields::default(), false).pop().unwrap_or_default();
         match state.options.zsh.is_foreign && !is_literal(parts) {
             true => Field::plain(Value::derived(UNKNOWN, &field.value.taint)),
             false => field,

@@ -18,10 +18,6 @@ use crate::syntax::{Parameter, Part, is_name, pattern};
 const FOLLOWED_FLAGS: &str = "@fFsjULuoO=~";
 
 impl Items {
-    fn one(value: Value) -> Self {
-        Self { values: vec![value], all: None }
-    }
-
     fn list(values: Vec<Value>) -> Self {
         Self { values, all: Some('@') }
     }
@@ -189,10 +185,9 @@ impl Interpreter<'_> {
         let mut items = Items { values: variable.items, all: variable.is_array.then_some('@') };
         if variable.unordered {
             // An item with holes may stand for several.
-            items
-                .values
-                .iter_mut()
-                .for_each(|value| value.taint.splits |= value.text.has_unknown());
+            for value in &mut items.values {
+                value.taint.splits |= value.text.has_unknown();
+            }
             items.values.iter_mut().for_each(|value| value.taint.approximate = true);
         }
         items
@@ -321,11 +316,8 @@ impl Interpreter<'_> {
         if (parameter.has('e') || parameter.has('%')) && items.values.iter().any(may_run) {
             self.record.emit_here(EffectKind::Unknown(Unknown::Code));
         }
-        if parameter
-            .flags
-            .iter()
-            .any(|(letter, _)| !FOLLOWED_FLAGS.contains(*letter) && *letter != '+')
-        {
+        let is_followed = |letter| FOLLOWED_FLAGS.contains(letter) || letter == '+';
+        if !parameter.flags.iter().all(|(letter, _)| is_followed(*letter)) {
             return items.lost();
         }
         if parameter.length || parameter.has('+') {
