@@ -292,6 +292,8 @@ rules:
       no_match: [go test ./..., go test -run exec ./...]
 
 lists:
+  # Their `-m` runs a Python module.
+  module_runners: [uv]
   # A package and its program, where that is not NAME for `NAME-cli`, `@NAME/cli` or `@scope/NAME`.
   package_programs: [firebase-tools firebase, "@changesets/cli changeset", aws-cdk cdk, awscli aws, azure-cli az,
     aws-sam-cli sam, awsebcli eb, ansible-core ansible, "@azure/static-web-apps-cli swa",

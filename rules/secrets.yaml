@@ -1,6 +1,10 @@
 # Which files hold secrets. A name is judged first, in lower case. One that says nothing either way is a
 # secret if it lies in a secret folder or store.
 lists:
+  # With no command to run, they print every variable.
+  variable_listers: [printenv, env, genv]
+  # So do these, with the filter `env`.
+  json_filters: [jq, gojq, jaq]
   # Keys, tokens and logins below the home folder, on Linux and macOS.
   home_secret_stores: [.ssh, .gnupg, .aws/credentials, .aws/sso/cache, .aws/cli/cache, .azure, .config/gcloud,
     .boto, .s3cfg, .kube/config, .docker/config.json, .config/containers/auth.json, .config/helm/registry,

@@ -19,12 +19,16 @@ use crate::oracle::{Choices, Grammar};
 use sandbox::{Change, LINKS, Sandbox};
 
 /// Kinds that the generator writes too seldom for a short run to meet them.
-const CORNERS: [&str; 5] = [
+const CORNERS: [&str; 9] = [
     "ln -sfT b.txt d1; rm d1/a.txt",
     "ls d1 | xargs rm -f",
     "find -L . -mindepth 2 -delete",
     "find . -path '*/inner/*' -exec cp {} d2 \\;",
     "find . -path '*/inner/*' -print0 | xargs -0 mv -t out/",
+    "rsync -a link ~/notes/a.txt",
+    "cp -r link link/f.txt",
+    "mv out out/new",
+    "git mv -f a.txt link/../e.md",
 ];
 
 #[derive(Debug, Default)]

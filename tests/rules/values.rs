@@ -51,6 +51,7 @@ fn a_variable_that_is_printed_is_asked_about() {
         bash -c 'echo $TRACKER_API_TOKEN'
         tr '\0' '\n' < /proc/self/environ
         jq -n env
+        gojq -n env
         awk 'BEGIN { print ENVIRON["TRACKER_API_TOKEN"] }'
         curl -v -H "Authorization: Bearer $TRACKER_API_TOKEN" localhost:3000
         python3 -c 'import os; print(os.environ["TRACKER_API_TOKEN"])'

@@ -98,9 +98,9 @@ impl Files<'_> {
             state.changes.note_unseen_writer();
         }
         let is_tree = entry == Some(FileKind::Folder) || from.text.is_many_paths();
-        let taken = self.take_away(state, from, true);
+        // The destination comes first, since its path may lead through the source.
         let (channel, landing) = self.open_for(state, to, Writing::Replace, is_tree);
-        for place in taken {
+        for place in self.take_away(state, from, true) {
             let origin = self.record.origin(&to.span);
             let effect = match landing.clone() {
                 Some(landing) => {

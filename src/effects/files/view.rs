@@ -398,7 +398,9 @@ impl<'a> View<'a> {
 
     /// All that is in a file, if that is known and no longer than `most` bytes.
     pub fn text_of(self, resolved: &str, most: usize) -> Option<String> {
-        let content = self.content(resolved);
+        let descriptor = Resolved::Known(resolved.into()).descriptor();
+        let content =
+            descriptor.map_or_else(|| self.content(resolved), |number| self.input(number));
         let text = match content.taint.starts_with_file.zip(content.text.strip_prefix(UNKNOWN)) {
             Some((file, rest)) => self.machine().read(&file, most + 1)? + rest,
             None => content.text,

@@ -12,6 +12,7 @@ use crate::effects::state::Channel;
 use crate::effects::value::{Argument, Value};
 use crate::effects::{EffectKind, FileSpot, Reading, Scrutiny, Unknown, Writing, statements};
 use crate::host::machine::FileKind;
+use crate::rules::lists::MODULE_RUNNERS;
 use crate::rules::{Handler, Language, Role};
 use crate::text;
 
@@ -50,7 +51,8 @@ pub fn run(plan: &mut Plan, usage: &Usage, roles: &[(Role, Argument)]) {
 
 /// The module of `python -m` or `uv run -m`, if it is a file of the project.
 fn run_module(plan: &mut Plan, usage: &Usage) {
-    let is_python = usage.program().handler == Some(Handler::Python) || usage.name == "uv";
+    let is_python =
+        usage.program().handler == Some(Handler::Python) || MODULE_RUNNERS.contains(usage.name);
     if !is_python || !usage.has("-m") {
         return;
     }

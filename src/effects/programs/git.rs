@@ -5,7 +5,7 @@ use super::usage::{Usage, UsedOption};
 use super::{roles, shells};
 use crate::effects::files::{Resolved, View};
 use crate::effects::holes::{Holes, NAME};
-use crate::effects::paths::{ancestors, child};
+use crate::effects::paths::{ancestors, child, normalized};
 use crate::effects::state::Channel;
 use crate::effects::value::{Argument, Value};
 use crate::effects::{Discarded, EffectKind};
@@ -21,6 +21,12 @@ const LINK_BYTES: usize = 4096;
 /// Leaves `--ours` and `--theirs` only if they settle conflicts and do no more. Leaves `--` in a
 /// `git checkout` if, and only if, it is about paths.
 pub fn prepare(view: View, usage: &mut Usage) {
+    // To git, `link/..` is the folder that holds the link.
+    let paths =
+        usage.operands.iter_mut().filter(|it| matches!(it.role, Role::Move | Role::Destination));
+    for path in paths.map(|it| &mut it.argument.text).filter(|path| path.contains("/..")) {
+        *path = normalized(&view.absolute(path));
+    }
     if usage.has_any(&SIDES)
         && usage.own_operands().iter().any(|path| reaches_past_conflicts(view, &path.argument.text))
     {

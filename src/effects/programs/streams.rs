@@ -11,7 +11,9 @@ use crate::effects::holes::Holes;
 use crate::effects::state::Channel;
 use crate::effects::stream::{Content, Filter, Stream};
 use crate::effects::value::{Argument, Value};
-use crate::rules::lists::{CODE_ENVIRONMENTS, CODE_PRINTERS, INPUT_PRINTERS};
+use crate::rules::lists::{
+    CODE_ENVIRONMENTS, CODE_PRINTERS, INPUT_PRINTERS, JSON_FILTERS, VARIABLE_LISTERS,
+};
 use crate::rules::{Role, builtin};
 
 /// What a program is given in any other way, such as a password on its input, it is taken to keep.
@@ -76,13 +78,15 @@ fn variables_of(view: View, usage: &Usage) -> Option<String> {
                 usage.operands.iter().filter_map(|name| view.exported(&name.argument.text));
             Some(values.collect::<Vec<_>>().join("\n"))
         }
-        "printenv" | "env" | "genv" => {
+        name if VARIABLE_LISTERS.contains(name) => {
             let runs = usage.roles().any(|(role, _)| matches!(role, Role::Command | Role::Script));
             let is_kept = |name: &str| usage.with_role(Role::Unset).all(|unset| unset.text != name);
             (!runs && !usage.has_role(Role::ClearEnvironment))
                 .then(|| view.listed_environment(is_kept))
         }
-        "jq" if matches!(&*usage.operands.first()?.argument.text, "env" | "$ENV") => {
+        name if JSON_FILTERS.contains(name)
+            && matches!(&*usage.operands.first()?.argument.text, "env" | "$ENV") =>
+        {
             Some(view.listed_environment(|_| true))
         }
         // It prints the headers that it sends.

@@ -124,7 +124,11 @@ fn landing(
 
 fn local(plan: &mut Plan, usage: &Usage, role: Role, from: Argument, to: Argument) {
     let view = plan.view;
-    let may_be_folder = || view.is_folder(&from.text) || !view.exists(&from.text);
+    // What lands on a file replaces it. It may be a link to a folder, copied as a link.
+    let may_be_folder = || {
+        (view.is_folder(&from.text) || !view.exists(&from.text))
+            && view.entry(&view.real_path(&to.text)) != Some(FileKind::File)
+    };
     match role {
         Role::Move => {
             if usage.has_role(Role::Mirror) {

@@ -58,7 +58,7 @@ impl Line {
 
     /// All of a file, as the command has left it so far.
     fn read(view: View, path: &str) -> Option<Self> {
-        let path = view.real_path(path);
+        let path = view.real_path(if path == "-" { "/dev/stdin" } else { path });
         Some(Self::whole(&path, &view.text_of(&path, LARGEST_FILE)?))
     }
 
