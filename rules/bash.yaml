@@ -7,6 +7,9 @@ lists:
   followed_builtins: [alias, cd, pushd, popd, eval, source, ".", exec, command, builtin, unset, set, shopt, shift,
     read, mapfile, readarray, getopts, trap, exit, logout, return, break, continue, let, hash, enable, printf]
   builtins_only_of_bash: [mapfile, readarray, shopt]
+  # With any other, `trap` and `set -o` are taken to be able to fail.
+  usual_signals: [EXIT, ERR, DEBUG, RETURN, INT, TERM, HUP, QUIT, PIPE, USR1, USR2, "0", "1", "2", "3", "15"]
+  usual_options: [errexit, errtrace, nounset, pipefail, xtrace, verbose, noglob, noclobber, allexport]
   # The shell sets these to a number or a plain word.
   bash_word_variables: [RANDOM, SRANDOM, SECONDS, LINENO, UID, EUID, PPID, BASHPID, HOSTNAME, OSTYPE, HOSTTYPE,
     MACHTYPE, EPOCHSECONDS, EPOCHREALTIME, OPTIND, SHLVL, BASH_VERSION]

@@ -7,13 +7,14 @@ tables:
     - {language: python, does: delete-tree, names: [shutil.rmtree, distutils.dir_util.remove_tree]}
     - {language: python, does: move, names: [os.rename, os.renames, os.replace, shutil.move,
         pathlib.Path.rename, pathlib.Path.replace, pathlib.Path.move]}
-    - {language: python, does: {like: cp 1 2}, names: [shutil.copy, shutil.copy2, shutil.copyfile]}
-    - {language: python, does: {like: cp -RT 1 2}, names: [shutil.copytree]}
-    - {language: python, does: {like: ln -s 1 2}, names: [os.symlink]}
-    - {language: python, does: {like: ln -s 2 1}, names: [pathlib.Path.symlink_to]}
-    - {language: python, does: {like: ln 1 2}, names: [os.link]}
-    - {language: python, does: {like: chmod u+w 1}, names: [os.chmod, os.chown, shutil.chown, pathlib.Path.chmod]}
-    - {language: python, does: {like: touch 1}, names: [pathlib.Path.touch]}
+    - {language: python, does: {like: cp -- 1 2}, names: [shutil.copy, shutil.copy2, shutil.copyfile]}
+    - {language: python, does: {like: cp -RT -- 1 2}, names: [shutil.copytree]}
+    - {language: python, does: {like: ln -s -- 1 2}, names: [os.symlink]}
+    - {language: python, does: {like: ln -s -- 2 1}, names: [pathlib.Path.symlink_to]}
+    - {language: python, does: {like: ln -- 1 2}, names: [os.link]}
+    - {language: python, does: {like: chmod u+w -- 1}, names: [os.chmod, os.chown, shutil.chown, pathlib.Path.chmod]}
+    - {language: python, does: {like: touch -- 1}, names: [pathlib.Path.touch]}
+    - {language: python, does: {like: tar -xf 1 -C 2}, names: [shutil.unpack_archive]}
     - {language: python, does: make-folder, names: [os.mkdir, os.makedirs, pathlib.Path.mkdir]}
     - {language: python, does: write, names: [os.truncate, pathlib.Path.write_text, pathlib.Path.write_bytes]}
     - {language: python, does: open, names: [open, io.open, codecs.open, gzip.open, bz2.open, lzma.open,
@@ -40,11 +41,11 @@ tables:
     - {language: javascript, does: delete, names: [fs.rm, fs.rmdir, fs.unlink, Deno.remove]}
     - {language: javascript, does: delete-tree, names: [fs.remove, fs.emptyDir, rimraf, rimraf.rimraf]}
     - {language: javascript, does: move, names: [fs.rename, fs.move, Deno.rename]}
-    - {language: javascript, does: {like: cp 1 2}, names: [fs.copyFile, Deno.copyFile]}
-    - {language: javascript, does: {like: cp -RT 1 2}, names: [fs.cp, fs.copy]}
-    - {language: javascript, does: {like: ln -s 1 2}, names: [fs.symlink]}
-    - {language: javascript, does: {like: ln 1 2}, names: [fs.link]}
-    - {language: javascript, does: {like: chmod u+w 1}, names: [fs.chmod, fs.chown]}
+    - {language: javascript, does: {like: cp -- 1 2}, names: [fs.copyFile, Deno.copyFile]}
+    - {language: javascript, does: {like: cp -RT -- 1 2}, names: [fs.cp, fs.copy]}
+    - {language: javascript, does: {like: ln -s -- 1 2}, names: [fs.symlink]}
+    - {language: javascript, does: {like: ln -- 1 2}, names: [fs.link]}
+    - {language: javascript, does: {like: chmod u+w -- 1}, names: [fs.chmod, fs.chown]}
     - {language: javascript, does: make-folder, names: [fs.mkdir, fs.ensureDir, fs.mkdirp, Deno.mkdir]}
     - {language: javascript, does: write, names: [fs.writeFile, fs.createWriteStream, fs.outputFile, fs.writeJson,
         fs.truncate, Bun.write, Deno.writeFile, Deno.writeTextFile, Deno.truncate]}
@@ -67,10 +68,15 @@ tables:
     - {language: javascript, does: download, names: [fetch]}
     - {language: javascript, does: decode, names: [atob]}
 
-    # These languages are read word by word, so a name has no module, and only these actions count.
+    # These languages are read word by word, so a name has no module, and no value is followed.
     - {language: perl, does: start, names: [system, exec, readpipe]}
     - {language: perl, does: delete, names: [unlink, rmdir]}
     - {language: perl, does: delete-tree, names: [rmtree, remove_tree]}
+    - {language: perl, does: move, names: [rename, move]}
+    - {language: perl, does: {like: cp -- 1 2}, names: [copy]}
+    - {language: ruby, does: move, names: [rename, mv, move]}
+    - {language: ruby, does: {like: cp -r -- 1 2}, names: [cp, cp_r, copy]}
+    - {language: ruby, does: write, names: [write, binwrite, truncate]}
     - {language: ruby, does: start, names: [system, exec, spawn, popen2, popen2e, popen3, capture2, capture2e,
         capture3]}
     - {language: ruby, does: script, names: [popen]}
@@ -79,4 +85,7 @@ tables:
         remove_entry_secure]}
     - {language: php, does: script, names: [system, exec, shell_exec, passthru, popen, proc_open]}
     - {language: php, does: delete, names: [unlink, rmdir]}
+    - {language: php, does: move, names: [rename]}
+    - {language: php, does: {like: cp -- 1 2}, names: [copy]}
+    - {language: php, does: write, names: [file_put_contents]}
     - {language: awk, does: script, names: [system]}

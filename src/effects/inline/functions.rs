@@ -55,34 +55,45 @@ pub fn action_of(language: Language, name: &str) -> Option<&'static Action> {
     ROWS.iter().find(is_named).map(|row| &row.does)
 }
 
+impl Action {
+    /// The step, if this changes files.
+    pub fn on_files(&self, path: String, second: String) -> Option<Step> {
+        let filled_in = |word| match word {
+            "1" => path.clone(),
+            "2" => second.clone(),
+            _ => word.to_owned(),
+        };
+        Some(match self {
+            Self::Delete | Self::DeleteTree => {
+                Step::Delete { path, recursive: *self == Self::DeleteTree }
+            }
+            Self::Like(words) => {
+                Step::Argv { argv: words.split(' ').map(filled_in).collect(), cwd: None }
+            }
+            Self::Move => Step::Move { from: path, to: second },
+            Self::MakeFolder => Step::MakeFolder(path),
+            Self::Write => Step::Write(path),
+            Self::Append => Step::Append(path),
+            _ => return None,
+        })
+    }
+}
+
 impl<'a> Machine<'a> {
     /// `None` for those that start a process, whose options each language spells in its own way.
     pub fn perform(&mut self, action: &Action, arguments: &Arguments<'a>) -> Option<Value<'a>> {
         let first = arguments.get(0, "path src file filename name pathname");
-        let second = arguments.get(1, "dst target mode");
+        let second = arguments.get(1, "dst target mode extract_dir");
         // A path below an open folder is not known.
         let path = arguments.named("dir_fd").given().unwrap_or_else(|| first.text());
+        let flags = [self.property(second, "flags"), self.property(arguments.at(2), "flag")];
         let step = match action {
-            Action::Delete => {
-                Step::Delete { path, recursive: self.property(second, "recursive").is_on() }
+            Action::Delete if self.property(second, "recursive").is_on() => {
+                Step::Delete { path, recursive: true }
             }
-            Action::DeleteTree => Step::Delete { path, recursive: true },
-            Action::Move => Step::Move { from: path, to: second.text() },
-            Action::Like(command) => {
-                let (words, places): (Vec<_>, Vec<_>) =
-                    command.split(' ').partition(|word| !matches!(*word, "1" | "2"));
-                let paths = places.iter().map(|at| if *at == "1" { first } else { second }.text());
-                let argv = words.into_iter().chain(["--"]).map(str::to_owned).chain(paths);
-                Step::Argv { argv: argv.collect(), cwd: None }
+            Action::Write if flags.iter().any(|it| it.text().starts_with('a')) => {
+                Step::Append(path)
             }
-            Action::MakeFolder => Step::MakeFolder(path),
-            Action::Write => {
-                let flags =
-                    [self.property(second, "flags"), self.property(arguments.at(2), "flag")];
-                let appends = flags.iter().any(|flags| flags.text().starts_with('a'));
-                if appends { Step::Append(path) } else { Step::Write(path) }
-            }
-            Action::Append => Step::Append(path),
             Action::Interpret(interpreter) => match first {
                 Value::Foreign(source) => Step::RunCode(*source),
                 Value::Text(code) => Step::Argv {
@@ -95,7 +106,6 @@ impl<'a> Machine<'a> {
                 self.cwd = self.absolute(&path);
                 Step::Chdir(path)
             }
-            Action::Script | Action::Start => return None,
             Action::Open => return Some(self.open(path, second)),
             Action::Exit => return Some(self.exit()),
             Action::Cwd => return Some(Value::Text(self.cwd.clone())),
@@ -108,6 +118,7 @@ impl<'a> Machine<'a> {
             Action::Same => return Some(first.clone()),
             Action::Download => return Some(Value::Foreign(CodeSource::Download)),
             Action::Decode => return Some(Value::Foreign(CodeSource::Decoded)),
+            _ => action.on_files(path, second.text())?,
         };
         Some(self.emit(step))
     }

@@ -33,6 +33,12 @@ pub fn of(usage: &Usage) -> Option<Vec<Filter>> {
     }
 }
 
+/// The tests that lines must pass, if sed or awk does nothing but pick some of them.
+pub fn picked_lines(usage: &Usage) -> Option<Vec<Rc<Grep>>> {
+    let pick = |filter| if let Filter::Grep(grep) = filter { Some(grep) } else { None };
+    usage.level().language.and_then(|_| of(usage))?.into_iter().map(pick).collect()
+}
+
 fn code(usage: &Usage) -> Option<String> {
     let parts: Vec<_> = usage.with_role(Role::Code).map(|code| code.text.as_str()).collect();
     Some(parts.join("\n")).filter(|code| code.is_known() && !usage.has_role(Role::CodeFile))

@@ -1,7 +1,7 @@
 //! What a described program prints.
 
-use super::searches;
 use super::usage::Usage;
+use super::{filters, searches};
 use crate::effects::CodeSource;
 use crate::effects::files::View;
 use crate::effects::holes::{Holes, NAME, UNKNOWN};
@@ -40,6 +40,7 @@ pub fn of(view: View, usage: &Usage, roles: &[(Role, Argument)], mut input: Valu
         Some(Output::AllProcesses) => input.taint.processes = Some([".".to_owned()].into()),
         Some(Output::Download) => input.taint.code = Some(CodeSource::Download),
         Some(Output::Decoded) => _ = input.taint.code.get_or_insert(CodeSource::Decoded),
+        None if filters::picked_lines(usage).is_some() => return some_lines(usage, input),
         None if prints_completions(usage) => return Value::default(),
         Some(Output::Input | Output::Lines) | None => {}
     }

@@ -57,9 +57,15 @@ pub fn below(usage: &Usage, folder: &Argument, shape: &str, test: Test) -> Argum
 
 /// Passes on only the lines that a filter such as `grep` lets through.
 pub fn filter(usage: &Usage, lines: &mut Taint) {
+    let mut narrow = |expression: Option<&str>, inverts: bool| {
+        let test = expression.map_or(Test::Maybe, |it| Test::PathLike(it.into()));
+        lines.narrow_searches(&if inverts { test.not() } else { test });
+    };
     if usage.with_role(Role::Pattern).next().is_some() {
-        let test = filters::searched_for(usage).map_or(Test::Maybe, |it| Test::PathLike(it.into()));
-        lines.narrow_searches(&if is_inverted(usage) { test.not() } else { test });
+        narrow(filters::searched_for(usage).as_deref(), is_inverted(usage));
+    }
+    for grep in filters::picked_lines(usage).unwrap_or_default() {
+        narrow(Some(&grep.expression), grep.inverts);
     }
 }
 

@@ -4,7 +4,7 @@ use std::rc::Rc;
 
 use super::interpreter::Interpreter;
 use crate::effects::holes::{Holes, UNKNOWN};
-use crate::effects::state::{Flow, State, Status};
+use crate::effects::state::State;
 use crate::effects::value::{Argument, Value};
 use crate::effects::variables::Variable;
 use crate::effects::{EffectKind, Unknown};
@@ -168,14 +168,6 @@ impl Interpreter<'_> {
     pub(super) fn abandon_if_read_only(&mut self, state: &State, name: &str) {
         if self.is_read_only(state, name) {
             self.abandon(state);
-        }
-    }
-
-    /// Notes that bash may drop the rest of the line here. The caller goes on as if it did not.
-    pub(super) fn abandon(&mut self, state: &State) {
-        if !self.record.at.unreached {
-            let failed = state.clone().with_status(Status::Failure);
-            self.abandoned.push(State { flow: Flow::Abandon, ..failed });
         }
     }
 

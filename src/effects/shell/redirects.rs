@@ -1,7 +1,8 @@
 //! Redirects.
 
 use super::interpreter::Interpreter;
-use crate::effects::state::{Channel, State, States, Status};
+use crate::effects::paths::parent;
+use crate::effects::state::{Channel, Flow, State, States};
 use crate::effects::value::{Argument, Value};
 use crate::effects::{Contact, EffectKind, Reading, Writing, network};
 use crate::syntax::{Descriptor, Operator, Redirect};
@@ -17,9 +18,6 @@ impl Interpreter<'_> {
     ) -> States {
         let replaced = self.redirect(&mut state, redirects);
         let mut ends = walk(self, state);
-        if redirects.iter().any(may_fail) {
-            ends.iter_mut().for_each(|end| end.status = end.status.join(Status::Failure));
-        }
         for (number, channel) in replaced.into_iter().rev() {
             ends.iter_mut().for_each(|end| end.connect(number, channel.clone()));
         }
@@ -123,6 +121,9 @@ impl Interpreter<'_> {
                 || path.text.chars().all(|c| c.is_ascii_digit() || !c.is_ascii()))
         {
             let number = path.text.trim_end_matches('-').parse();
+            if number.is_err() && matches!(redirect.descriptor, Descriptor::Number(1)) {
+                self.may_fail(state, Flow::Next);
+            }
             let channel = number.map_or(Channel::Outside, |number| state.channel(number).clone());
             return (channel, false);
         }
@@ -138,6 +139,14 @@ impl Interpreter<'_> {
             self.record.emit(EffectKind::Connect(network::host_of(address), contact), &path.span);
             return Channel::Socket;
         }
+        let view = self.disk.view(state);
+        let is_sure = match operator {
+            Operator::Read => view.exists(&path.text),
+            _ => view.is_folder(parent(&path.text)) && !view.is_folder(&path.text),
+        };
+        if !is_sure && !path.text.starts_with("/dev/fd/") || path.text == "/dev/full" {
+            self.may_fail(state, Flow::Next);
+        }
         match operator {
             Operator::Read => Channel::data(self.files().read(state, path, Reading::Print, false)),
             Operator::Append => self.files().write(state, path, Writing::Append, false),
@@ -145,11 +154,6 @@ impl Interpreter<'_> {
             _ => self.files().write(state, path, Writing::Replace, false),
         }
     }
-}
-
-fn may_fail(redirect: &Redirect) -> bool {
-    !matches!(redirect.operator, Operator::Heredoc(_) | Operator::HereString)
-        && !matches!(redirect.word.bare(), Some("/dev/null" | "1" | "2"))
 }
 
 /// Whether the command opens a connection and has nothing to say there, as `echo >/dev/tcp/HOST/80`.

@@ -47,7 +47,7 @@ impl Interpreter<'_> {
         if argv.len() == 1 && argv[0].text == "exec" {
             self.record.begin_command();
             self.redirect(&mut state, redirects);
-            return vec![state.with_status(Status::Either)];
+            return vec![state.with_status(Status::Success)];
         }
         self.record.at.unreached |= aborted;
         let printed = aborted.then(|| Rc::clone(&state.captured));

@@ -76,6 +76,19 @@ impl Interpreter<'_> {
         self.join_where(states, |_, _| true).pop()
     }
 
+    /// Notes that the current command may fail here, and where the shell would go on from there.
+    /// The caller goes on as if it did not.
+    pub(super) fn may_fail(&mut self, state: &State, flow: Flow) {
+        if !self.record.at.unreached {
+            self.abandoned.push(State { flow, status: Status::Failure, ..state.clone() });
+        }
+    }
+
+    /// As `may_fail`, for an error that makes bash drop the rest of the line.
+    pub(super) fn abandon(&mut self, state: &State) {
+        self.may_fail(state, Flow::Abandon);
+    }
+
     /// Walks another process. Only its files, its output and its status come back.
     pub fn subshell(&mut self, state: &mut State, walk: impl FnOnce(&mut Self, State) -> States) {
         let (changes, captured) =

@@ -1,4 +1,4 @@
-//! The commands that Perl, Ruby, PHP and awk start, found from their tokens alone.
+//! What Perl, Ruby, PHP and awk start and do to files, found from their tokens alone.
 
 mod tokens;
 
@@ -11,8 +11,8 @@ use crate::effects::holes::UNKNOWN;
 use crate::rules::Language::{self, Awk, Perl, Php, Ruby};
 use tokens::Token::{self, Command, Plain, Sign, Template, Word, Words};
 
-const TRIGGERS: &str =
-    "system exec ` qx %x open spawn capture passthru readpipe unlink rm remove delete | >";
+const TRIGGERS: &str = "system exec ` qx %x open spawn capture passthru readpipe unlink rm remove delete | > \
+    rename move mv cp copy write truncate file_put";
 
 /// Whose methods start commands and delete files. Any other object's `exec` is its own affair.
 const RECEIVERS: &str = "Kernel Process IO Open3 PTY File FileUtils Dir CORE Path";
@@ -92,14 +92,24 @@ impl<'a> Reader<'a> {
                 let first = split_arguments(unbracketed(tokens)).first().copied();
                 vec![launch(self.values(first.unwrap_or_default()))]
             }
-            (Some(action), _) => {
-                let recursive = *action == Action::DeleteTree;
-                arguments().into_iter().map(|path| Step::Delete { path, recursive }).collect()
-            }
+            (Some(action @ (Action::Delete | Action::DeleteTree)), _) => arguments()
+                .into_iter()
+                .filter_map(|path| action.on_files(path, "".into()))
+                .collect(),
+            (Some(action), _) => match &arguments()[..] {
+                [path, second, ..] => {
+                    action.on_files(path.clone(), second.clone()).into_iter().collect()
+                }
+                _ => Vec::new(),
+            },
             (_, "chdir") => arguments().into_iter().take(1).map(Step::Chdir).collect(),
             (_, "open") if matches!(self.language, Perl | Ruby) => {
                 let skipped = usize::from(self.language == Perl);
-                arguments().get(skipped..).and_then(piped_open).into_iter().collect()
+                arguments()
+                    .get(skipped..)
+                    .and_then(|given| opened(given, self.language))
+                    .into_iter()
+                    .collect()
             }
             _ => Vec::new(),
         }
@@ -247,12 +257,20 @@ fn launch(mut argv: Vec<String>) -> Step {
 }
 
 /// `open` starts a command where its name, or its mode, has a bar at one end.
-fn piped_open(arguments: &[String]) -> Option<Step> {
+fn opened(arguments: &[String], language: Language) -> Option<Step> {
     let (first, rest) = arguments.split_first()?;
-    match first.trim() {
-        "-|" | "|-" => Some(launch(rest.to_vec())),
-        name => Some(Step::script(name.strip_prefix('|').or(name.strip_suffix('|'))?.to_owned())),
-    }
+    let second = rest.first().map_or("", String::as_str);
+    // Perl's mode may stand before the name in one string, or name an encoding.
+    let file = |after: &str| if rest.is_empty() { after.trim() } else { second }.to_owned();
+    Some(match first.trim() {
+        "-|" | "|-" => launch(rest.to_vec()),
+        mode if language == Perl && mode.starts_with(">>") => Step::Append(file(&mode[2..])),
+        mode if language == Perl && mode.starts_with('>') && !mode.starts_with(">&") => {
+            Step::Write(file(&mode[1..]))
+        }
+        name if language == Ruby && second.starts_with('w') => Step::Write(name.to_owned()),
+        name => Step::script(name.strip_prefix('|').or(name.strip_suffix('|'))?.to_owned()),
+    })
 }
 
 /// The first token that is wanted or closes an earlier bracket, else the end.

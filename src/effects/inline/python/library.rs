@@ -86,6 +86,12 @@ fn method<'a>(
             Value::Nothing => Value::either([Value::Unknown, arguments.at(1).clone()]),
             value => value,
         }),
+        (Value::Content(archive), "extractall") => {
+            let folder = arguments.get(0, "path").given().unwrap_or(".".into());
+            Some(machine.emit(
+                action_of(Python, "shutil.unpack_archive")?.on_files(archive.clone(), folder)?,
+            ))
+        }
         // An executor or a pool.
         (_, "map" | "imap") => Some(machine.map(arguments.at(1), arguments.at(0))),
         (_, "submit") => call_first(machine, arguments),

@@ -16,7 +16,7 @@ use crate::effects::shell::interpreter::Interpreter;
 use crate::effects::state::{Flow, Shared, State, States, Status, Trap};
 use crate::effects::value::{Argument, Value};
 use crate::effects::{EffectKind, Unknown, programs};
-use crate::rules::lists::{FOLLOWED_BUILTINS, INERT_BUILTINS};
+use crate::rules::lists::{FOLLOWED_BUILTINS, INERT_BUILTINS, USUAL_OPTIONS, USUAL_SIGNALS};
 
 impl Interpreter<'_> {
     /// Hands the state back if there is no such builtin.
@@ -43,9 +43,9 @@ impl Interpreter<'_> {
         // Their code starts with the earlier `$?`, but they succeed if there is none.
         if matches!(name, "eval" | "source" | ".") {
             state.status = state.status.join(previous);
-        } else if matches!(name, "alias" | "printf" | "set" | "trap" | "mapfile" | "readarray") {
-            // They fail on arguments that are not checked here.
-            state.status = Status::Either;
+        }
+        if may_refuse(name, arguments) {
+            self.may_fail(&state, Flow::Next);
         }
         match name {
             "cd" | "pushd" | "popd" => return Ok(self.change_folder(state, name, arguments)),
@@ -185,6 +185,22 @@ impl Interpreter<'_> {
             let source = Rc::clone(&self.record.at.source);
             state.traps.push(Shared(Rc::new(Trap { signals, code: code.clone(), source })));
         }
+    }
+}
+
+/// Whether a builtin that usually succeeds has arguments that it may not take.
+fn may_refuse(name: &str, arguments: &[Argument]) -> bool {
+    let mut words = arguments.iter().map(|argument| argument.text.as_str());
+    match name {
+        "alias" => words.any(|word| !word.contains('=')),
+        "source" | "." => arguments.is_empty(),
+        "trap" => words.skip(1).any(|word| !USUAL_SIGNALS.contains(word.trim_start_matches("SIG"))),
+        "set" => {
+            let mut given =
+                words.take_while(|word| *word != "--").skip_while(|it| !it.ends_with('o'));
+            given.any(|word| !word.starts_with(['-', '+']) && !USUAL_OPTIONS.contains(word))
+        }
+        _ => false,
     }
 }
 

@@ -14,7 +14,7 @@ impl Interpreter<'_> {
             return false;
         }
         self.note_builtin(state, argv);
-        state.status = Status::of((name != "printf").then_some(name != "false"));
+        state.status = Status::of(Some(name != "false"));
         match name {
             "echo" => self.files().print(state, &echoed(&argv[1..], state.options)),
             "printf" => self.printf(state, &argv[1..]),
@@ -41,6 +41,10 @@ impl Interpreter<'_> {
         let mut taint = Taint::default();
         arguments.iter().for_each(|argument| taint.add(&argument.taint));
         let output = Value::derived(formatted(&format.text, values), &taint);
+        // It fails on a number that is none.
+        if format.text.split('%').skip(1).any(|rest| !rest.starts_with('s')) {
+            state.status = Status::Either;
+        }
         let is_array = |name: &Argument| state.variables.find(&name.text, self.machine).1.is_array;
         match variable {
             // zsh makes an item each time that it uses the format.

@@ -49,10 +49,14 @@ impl Interpreter<'_> {
                 |text: &str| apply(parameter.operator, text, &glob.text, &replacement.text);
             // Holes are matched as if they were letters, which is right unless they can be anything.
             let holds_for_any = |changed: &String| {
-                let if_empty = || applied(&value.text.replace(UNKNOWN, ""));
+                // One that was a word of `echo` takes a blank along if it is empty.
+                let gaps = [format!("{UNKNOWN}"), format!(" {UNKNOWN}"), format!("{UNKNOWN} ")];
                 changed.has_unknown()
-                    && if_empty()
-                        .is_some_and(|it| it.replace(UNKNOWN, "") == changed.replace(UNKNOWN, ""))
+                    && gaps.iter().all(|gap| {
+                        let emptied = |text: &str| text.replace(gap, "").replace(UNKNOWN, "");
+                        applied(&emptied(&value.text))
+                            .is_some_and(|it| emptied(&it) == emptied(changed))
+                    })
             };
             let changed = is_workable.then(|| applied(&value.text)).flatten();
             let changed = changed.filter(|it| !value.text.has_unknown() || holds_for_any(it));
