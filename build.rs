@@ -70,8 +70,8 @@ impl Tables {
             let is_sound = !lines.is_empty() && lines.iter().all(|line| line.lines().count() == 1);
             assert!(is_sound, "{}: {name} needs items of one line each", file.display());
             let (name, text) = (name.to_uppercase(), lines.concat());
-            let lengths: Vec<_> = lines.iter().map(|line| line.len()).collect();
-            let list = format!("List {{ text: {text:?}, lengths: &{lengths:?} }}");
+            let bounds: Vec<_> = (0..=lines.len()).map(|n| lines[..n].concat().len()).collect();
+            let list = format!("List {{ text: {text:?}, bounds: &{bounds:?} }}");
             writeln!(self.lists, "pub const {name}: List = {list};").unwrap();
         }
         for (id, lookups) in topic["targets"].as_object().into_iter().flatten() {

@@ -1,5 +1,8 @@
 # Builders, compilers, test runners, linters and formatters.
 lists:
+  # What make sets by itself, and how the names of its other variables start, whose values are not worked out.
+  make_values: [RM=rm -f, MAKE=make, CC=cc, CXX=c++, CPP=cc -E, AR=ar, SHELL=/bin/sh]
+  make_own_variable_starts: [MAKE, MFLAGS, ., COMPILE., LINK.]
   # A subcommand, a first option or a program that prints a script for the shell's completion.
   completion_words: [completion, completions, autocomplete, shell-completion, shell-completions, gen-completions,
                      generate-completion, generate-completions, generate-shell-completion, --completion,

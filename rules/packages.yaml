@@ -292,6 +292,8 @@ rules:
       no_match: [go test ./..., go test -run exec ./...]
 
 lists:
+  # They pick a package other than the nearest one.
+  workspace_options: [--workspace, --workspaces, --filter, --recursive, -r]
   # Their `-m` runs a Python module.
   module_runners: [uv]
   # A package and its program, where that is not NAME for `NAME-cli`, `@NAME/cli` or `@scope/NAME`.

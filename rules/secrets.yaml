@@ -1,6 +1,69 @@
 # Which files hold secrets. A name is judged first, in lower case. One that says nothing either way is a
 # secret if it lies in a secret folder or store.
 lists:
+  # Keys and tokens that are redacted by their prefix: that, what follows it, the least length of that, and the kind.
+  # Where one prefix starts another, the longer comes first. What follows is one of:
+  #   plain     letters and digits
+  #   dashed    with `_` and `-` too
+  #   random    as `dashed`, after a prefix that ordinary names have too: a long part must look random
+  #   1, 2, 3   at least so many `dashed` parts, with dots between them
+  #   capitals  capitals and digits, of exactly the length
+  #   slashed   the rest of a URL's path, or base64
+  token_shapes:
+    - AKIA capitals 16 aws-key
+    - ASIA capitals 16 aws-key
+    - ABSK slashed 100 aws-key
+    - ghp_ plain 20 github-token
+    - gho_ plain 20 github-token
+    - ghu_ plain 20 github-token
+    - ghs_ 1 20 github-token
+    - ghr_ plain 20 github-token
+    - github_pat_ random 22 github-token
+    - glpat- 1 20 gitlab-token
+    - glrt- 1 20 gitlab-token
+    - gldt- dashed 20 gitlab-token
+    - sk-ant- dashed 20 anthropic-key
+    - sk-proj- dashed 20 openai-key
+    - sk- random 20 api-key
+    - gsk_ plain 40 api-key
+    - xai- plain 40 api-key
+    - pplx- plain 40 api-key
+    - hf_ plain 30 huggingface-token
+    - AIza dashed 30 google-key
+    - ya29. 1 20 google-token
+    - GOCSPX- dashed 20 google-secret
+    - xoxb- dashed 16 slack-token
+    - xoxp- dashed 16 slack-token
+    - xoxa- dashed 16 slack-token
+    - xoxe- dashed 16 slack-token
+    - xapp-1- dashed 16 slack-token
+    - hooks.slack.com/services/ slashed 20 slack-webhook
+    - sk_live_ plain 16 stripe-key
+    - sk_test_ plain 16 stripe-key
+    - rk_live_ plain 16 stripe-key
+    - whsec_ slashed 24 webhook-secret
+    - npm_ plain 36 npm-token
+    - pypi-AgE dashed 40 pypi-token
+    - rubygems_ plain 48 rubygems-token
+    - dckr_pat_ dashed 20 docker-token
+    - SG. 2 60 sendgrid-key
+    - dop_v1_ plain 64 digitalocean-token
+    - shpat_ plain 32 shopify-token
+    - hvs. random 24 vault-token
+    - lin_api_ plain 32 linear-key
+    - glsa_ dashed 32 grafana-token
+    - tskey- random 24 tailscale-key
+    - ATATT3 dashed 100 atlassian-token
+    - AGE-SECRET-KEY-1 plain 50 private-key
+    - eyJ 3 30 jwt
+  # The ends of names whose values are redacted: those that a person chooses, and those that a machine makes.
+  # A space is `_`, `-`, `.` or nothing.
+  password_keys: [password, passwd, passphrase, db_pass]
+  secret_keys: [secret, secret key, secret key base, token, api key, access key, account key, private key,
+    private key id, client key data, encryption key, signing key, _auth]
+  # Words that follow a name such as `password` in code, help texts and messages.
+  not_secret_values: ["true", "false", "null", none, undefined, string, value, option, argument, flag, required,
+    optional, instead, password, secret, token]
   # With no command to run, they print every variable.
   variable_listers: [printenv, env, genv]
   # So do these, with the filter `env`.

@@ -41,3 +41,7 @@ rules:
       no_match: [pwsh -NoProfile -File ./build.ps1, cmd.exe /c dir, cmd.exe /c echo del x, wsl.exe -l -v,
                  "pwsh -c 'Write-Host \"a; rm b\"'", "powershell.exe -c 'Get-Process | Format-Table'",
                  "cmd.exe /c start http://localhost:3000", pwsh -File tool.ps1 rm]
+
+lists:
+  # Each of these runs the command that follows its options.
+  windows_launchers: [cmd, powershell, pwsh, wsl, bash, sudo, call, start, start-process, iex, invoke-expression]

@@ -107,6 +107,11 @@ pub fn printable_path(path: &Path) -> String {
     printable(&from_os(path))
 }
 
+/// The first `most` characters, and dots if there are more.
+pub fn cut_short(text: &str, most: usize) -> String {
+    text.char_indices().nth(most).map_or(text.to_owned(), |(at, _)| format!("{}...", &text[..at]))
+}
+
 /// An argv as one line that a shell would split back into it.
 pub fn shell_quoted(argv: &[String]) -> String {
     shell_words::join(argv)
@@ -135,7 +140,6 @@ mod tests {
     }
 
     #[test]
-
     fn terminal_text_shows_control_and_bidi_characters() {
         let text = decode(b"a\x1b[2J\n\xe2\x80\xaeb\xff");
         assert_eq!(printable(&text), r"a\u{1b}[2J\n\u{202e}b\xff");

@@ -74,10 +74,7 @@ impl de::Error for Problem {
 
 /// Cut short, since a project's file may be a link to one that is not for the agent's eyes.
 pub fn quoted(text: &str) -> String {
-    match text.char_indices().nth(LONGEST_QUOTE) {
-        Some((end, _)) => format!("`{}...`", &text[..end]),
-        None => format!("`{text}`"),
-    }
+    format!("`{}`", text::cut_short(text, LONGEST_QUOTE))
 }
 
 /// The name most like `given`, and whether it is near enough to be a slip of the hand.

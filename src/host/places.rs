@@ -75,6 +75,16 @@ impl Places {
         TEMP_FOLDERS.iter().map(PathBuf::from).map(resolved).chain(caches).collect()
     }
 
+    /// Where the guard keeps its own files.
+    pub fn own_folders(&self) -> Vec<PathBuf> {
+        vec![
+            self.state.clone(),
+            self.config.clone(),
+            self.data.clone(),
+            SYSTEM_CONFIG_FOLDER.into(),
+        ]
+    }
+
     pub fn is_managed_shim(&self, path: &Path) -> bool {
         path.strip_prefix(&self.home).is_ok_and(|rest| MANAGED_SHIMS.covers(rest))
     }

@@ -113,6 +113,12 @@ pub fn supervise(mut command: Command, meanwhile: impl FnOnce(&mut Child)) -> io
     child.wait().map(mirror)
 }
 
+/// Says why, and returns the status that a shell would.
+pub fn report_not_started(program: impl AsRef<Path>, error: &io::Error) -> i32 {
+    eprintln!("guard-exec: {}: {error}", crate::text::printable_path(program.as_ref()));
+    if error.kind() == io::ErrorKind::NotFound { 127 } else { 126 }
+}
+
 /// A kill that cannot be passed on ends the child too, as if we had become it. Only Linux can.
 pub fn end_with_us(command: &mut Command) {
     #[cfg(target_os = "linux")]

@@ -3,8 +3,6 @@
 pub mod fence;
 pub mod redacted;
 
-use std::io::{self, ErrorKind};
-
 use anyhow::{Result, ensure};
 
 pub use fence::needs_privilege;
@@ -13,7 +11,6 @@ use crate::config::launch::Sandbox;
 use crate::host::process::{self, Exec};
 use crate::judge::Judge;
 use crate::policy::Decision;
-use crate::text;
 
 /// Becomes the command. Returns only if a feature needs a parent, or if it cannot be started.
 pub fn start(judge: &Judge, decision: &Decision, exec: Exec) -> Result<i32> {
@@ -25,10 +22,7 @@ pub fn start(judge: &Judge, decision: &Decision, exec: Exec) -> Result<i32> {
          Ask your user to run this in their own terminal"
     );
     let program = exec.program.clone();
-    let cannot_start = |error: io::Error| {
-        eprintln!("guard-exec: {}: {error}", text::printable_path(&program));
-        if error.kind() == ErrorKind::NotFound { 127 } else { 126 }
-    };
+    let cannot_start = |error| process::report_not_started(&program, &error);
     let advice = fence::advice(judge, decision).filter(|_| runs_an_unknown_program(decision));
     let supervise = |mut command| {
         process::end_with_us(&mut command);

@@ -10,7 +10,6 @@ use anyhow::{Context, Result};
 use crate::host::{process, streams};
 use crate::judge::Judge;
 use crate::redact::{Filter, Redactor};
-use crate::text;
 
 /// Enough reads to empty the largest pipe, yet an end if a background job keeps filling it.
 const READS_AFTER_EXIT: usize = 16;
@@ -26,11 +25,7 @@ pub fn run(judge: &Judge, mut command: Command, started: impl FnOnce(&mut Child)
     streams::keep_exit_statuses();
     let mut child = match command.spawn() {
         Ok(child) => child,
-        Err(error) => {
-            let program = text::printable(&text::from_os(command.get_program()));
-            eprintln!("guard-exec: {program}: {error}");
-            return Ok(if error.kind() == ErrorKind::NotFound { 127 } else { 126 });
-        }
+        Err(error) => return Ok(process::report_not_started(command.get_program(), &error)),
     };
     // It holds the pipes' other ends open.
     drop(command);

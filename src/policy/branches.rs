@@ -4,14 +4,10 @@ use std::path::{Path, PathBuf};
 
 use super::review::Review;
 use crate::effects::{Effect, GivenOption, Invocation, Text};
-use crate::rules::lists::SHARED_BRANCHES;
+use crate::rules::lists::{PUSH_REDIRECTIONS, SHARED_BRANCHES};
 use crate::text;
 
 const MOST_BYTES: usize = 1 << 20;
-
-/// With one of these settings, a branch may be pushed to another name than its own.
-const REDIRECTIONS: [&str; 4] =
-    ["default=upstream", "default=tracking", "default=matching", "push="];
 
 impl Review<'_> {
     /// Whether each branch that this push in `folder` overwrites is known, and is not a shared one.
@@ -101,7 +97,9 @@ impl Review<'_> {
             [repository.join("config"), home.join(".gitconfig"), home.join(".config/git/config")];
         files.iter().filter_map(|file| self.text_in(file)).any(|settings| {
             let settings = settings.to_lowercase().replace([' ', '\t'], "");
-            settings.lines().any(|line| REDIRECTIONS.iter().any(|start| line.starts_with(start)))
+            settings
+                .lines()
+                .any(|line| PUSH_REDIRECTIONS.iter().any(|start| line.starts_with(start)))
         })
     }
 

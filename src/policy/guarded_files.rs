@@ -7,7 +7,6 @@ use super::paths::{Zone, shown, subject};
 use super::review::{Policy, Review};
 use crate::config::{PLUGIN_FOLDERS, PROJECT_FILE};
 use crate::effects::{Extent, Target};
-use crate::host::places::SYSTEM_CONFIG_FOLDER;
 use crate::rules::RuleId;
 use crate::rules::lists::{self, List};
 use crate::text;
@@ -62,12 +61,7 @@ impl Review<'_> {
     fn own_files(&self) -> &[PathBuf] {
         self.memo.own_files.get_or_init(|| {
             let Policy { places, config, machine, .. } = self.policy;
-            let mut own = vec![
-                SYSTEM_CONFIG_FOLDER.into(),
-                places.config.clone(),
-                places.state.clone(),
-                places.data.clone(),
-            ];
+            let mut own = places.own_folders();
             own.extend(config.files.iter().cloned());
             own.extend(config.approval.program(places).filter(|program| program.has_root()));
             let log = Some(config.log.file(places));

@@ -12,54 +12,19 @@ use super::bytes::{
     looks_random, run_end, run_start, starts_word, up_to,
 };
 use super::search::Search;
+use crate::rules::lists::NOT_SECRET_VALUES;
 
-/// The end of a name. A space is `_`, `-`, `.` or nothing.
+/// The end of a name, from `password_keys` or `secret_keys` in `rules/secrets.yaml`.
+#[derive(Clone, Copy)]
 pub struct Key {
     pub name: &'static str,
-    chosen_by: ChosenBy,
+    /// A person chose the value, so it need not look random.
+    pub is_password: bool,
 }
-
-#[derive(Clone, Copy, PartialEq)]
-enum ChosenBy {
-    Person,
-    Machine,
-}
-
-const fn password(name: &'static str) -> Key {
-    Key { name, chosen_by: ChosenBy::Person }
-}
-
-const fn secret(name: &'static str) -> Key {
-    Key { name, chosen_by: ChosenBy::Machine }
-}
-
-pub static KEYS: [Key; 17] = [
-    password("password"),
-    password("passwd"),
-    password("passphrase"),
-    password("db_pass"),
-    secret("secret"),
-    secret("secret key"),
-    secret("secret key base"),
-    secret("token"),
-    secret("api key"),
-    secret("access key"),
-    secret("account key"),
-    secret("private key"),
-    secret("private key id"),
-    secret("client key data"),
-    secret("encryption key"),
-    secret("signing key"),
-    secret("_auth"),
-];
 
 const LONGEST_QUOTED: usize = 4096;
 /// How much of a bare value decides, so that a long word full of names costs linear time.
 const BARE_HEAD: usize = 96;
-
-/// Words that follow such names in code, help texts and messages.
-const NOT_VALUES: &str = "true false null none undefined string value option argument flag \
-    required optional instead password secret token";
 
 #[derive(Clone, Copy, PartialEq)]
 enum Form {
@@ -91,21 +56,21 @@ impl Key {
     pub fn find(&self, search: &mut Search, at: usize) -> Option<()> {
         let text = search.text;
         let (form, value) = assigned(search, at, after_name(text, at, self.name)?)?;
-        let kind = if self.chosen_by == ChosenBy::Person { "password" } else { "secret" };
+        let kind = if self.is_password { "password" } else { "secret" };
         self.is_secret(form, &value, text).then(|| value.redact(search, kind))?
     }
 
     fn is_secret(&self, form: Form, value: &Value, text: &[u8]) -> bool {
         let content = &text[value.range.clone()];
         let is_word = |word: &str| content.eq_ignore_ascii_case(word.as_bytes());
-        if content.len() < 4 || NOT_VALUES.split(' ').any(is_word) || is_version(content) {
+        if content.len() < 4 || NOT_SECRET_VALUES.iter().any(is_word) || is_version(content) {
             return false;
         }
         let has_space = content.contains(&b' ');
         let is_constant = content.iter().all(|&byte| byte.is_ascii_uppercase() || byte == b'_');
         let is_called = !value.quoted && matches!(text.get(value.range.end), Some(b'(' | b'['));
         let is_member = !value.quoted && is_member_access(content);
-        match (form, self.chosen_by) {
+        match (form, self.is_password) {
             _ if is_called => false,
             (Form::Setting, _) if is_member => {
                 !self.is_named_in(content) && text[value.range.start - 1] == b'='
@@ -113,7 +78,7 @@ impl Key {
             (Form::Setting, _) => true,
             (Form::Option, _) => !is_constant && content[0] != b'-' && content.len() >= 6,
             (Form::Loose, _) if !value.quoted && is_type_name(content) => false,
-            (_, ChosenBy::Machine) => {
+            (_, false) => {
                 let is_name = !has_digit(content) || self.is_named_in(content) && !value.quoted;
                 content.len() >= 16 && !has_space && !is_member && !is_name && looks_random(content)
             }
@@ -138,7 +103,7 @@ pub fn find_pwd(search: &mut Search, at: usize) -> Option<()> {
     let text = search.text;
     let is_folder = text.get(after_quote(text, at + 4)) == Some(&b'/');
     (matches!(text[..at], [.., b';' | b'_']) && !is_folder)
-        .then(|| password("pwd").find(search, at))?
+        .then(|| Key { name: "pwd", is_password: true }.find(search, at))?
 }
 
 /// The user's own names say that a value is secret, whatever it looks like.

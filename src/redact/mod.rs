@@ -123,7 +123,7 @@ impl Redactor {
         match detector {
             Detector::Value(index) => variables::find(search, at, &self.values[index]),
             _ if self.skips_shapes || search.is_inside_latest(at) => None,
-            Detector::Token(token) => token.find(search, at),
+            Detector::Token(row) => tokens::find(search, at, row),
             Detector::Key(key) => key.find(search, at),
             Detector::OwnKey(index) => assignments::find_own(search, at, &self.keys[index]),
             Detector::Option(option) => option.find(search, at),

@@ -6,11 +6,11 @@
 
 use std::borrow::Cow;
 
-use super::assignments::{self, KEYS, Key};
+use super::assignments::{self, Key};
 use super::logins::{self, OPTIONS, PasswordOption};
 use super::private_keys;
 use super::search::Search;
-use super::tokens::{TOKENS, Token};
+use crate::rules::lists::{PASSWORD_KEYS, SECRET_KEYS, TOKEN_SHAPES};
 
 const WIDTH: usize = 4;
 const BITS: usize = u64::BITS as usize;
@@ -20,8 +20,8 @@ type Matcher = fn(&mut Search, usize) -> Option<()>;
 
 #[derive(Clone, Copy)]
 pub enum Detector {
-    Token(&'static Token),
-    Key(&'static Key),
+    Token(&'static str),
+    Key(Key),
     Option(&'static PasswordOption),
     Matcher(Matcher),
     /// With its position in the redactor's list.
@@ -38,7 +38,11 @@ const MATCHERS: [(&str, Matcher); 5] = [
     ("pwd", assignments::find_pwd),
 ];
 
-const BUILT_IN_COUNT: usize = TOKENS.len() + KEYS.len() + OPTIONS.len() + MATCHERS.len();
+const BUILT_IN_COUNT: usize = TOKEN_SHAPES.count()
+    + PASSWORD_KEYS.count()
+    + SECRET_KEYS.count()
+    + OPTIONS.len()
+    + MATCHERS.len();
 
 static BUILT_IN_TABLE: Table = {
     let mut table = [[0; WIDTH]; 256];
@@ -51,14 +55,18 @@ static BUILT_IN_TABLE: Table = {
 };
 
 const fn built_in(mut index: usize) -> (&'static str, Detector) {
-    if index < TOKENS.len() {
-        return (TOKENS[index].prefix, Detector::Token(&TOKENS[index]));
+    if let Some(row) = TOKEN_SHAPES.get(index) {
+        return (row, Detector::Token(row));
     }
-    index -= TOKENS.len();
-    if index < KEYS.len() {
-        return (KEYS[index].name, Detector::Key(&KEYS[index]));
+    index -= TOKEN_SHAPES.count();
+    if let Some(name) = PASSWORD_KEYS.get(index) {
+        return (name, Detector::Key(Key { name, is_password: true }));
     }
-    index -= KEYS.len();
+    index -= PASSWORD_KEYS.count();
+    if let Some(name) = SECRET_KEYS.get(index) {
+        return (name, Detector::Key(Key { name, is_password: false }));
+    }
+    index -= SECRET_KEYS.count();
     if index < OPTIONS.len() {
         return (OPTIONS[index].command, Detector::Option(&OPTIONS[index]));
     }

@@ -8,16 +8,25 @@ use serde::de::DeserializeOwned;
 #[derive(Clone, Copy)]
 pub struct List {
     text: &'static str,
-    lengths: &'static [u16],
+    /// Where each item starts, and where the last ends.
+    bounds: &'static [u16],
 }
 
 impl List {
+    pub const fn count(self) -> usize {
+        self.bounds.len() - 1
+    }
+
+    pub const fn get(self, index: usize) -> Option<&'static str> {
+        if index >= self.count() {
+            return None;
+        }
+        let (start, end) = (self.bounds[index] as usize, self.bounds[index + 1] as usize);
+        Some(self.text.split_at(end).0.split_at(start).1)
+    }
+
     pub fn iter(self) -> impl Iterator<Item = &'static str> {
-        let mut end = 0;
-        self.lengths.iter().map(move |length| {
-            end += usize::from(*length);
-            &self.text[end - usize::from(*length)..end]
-        })
+        self.bounds.windows(2).map(move |item| &self.text[item[0].into()..item[1].into()])
     }
 
     pub fn contains(self, item: &str) -> bool {

@@ -11,7 +11,7 @@ use super::kind::Kind;
 use super::snippet::Snippet;
 use super::{Excerpt, Source, silence, walk};
 use crate::config::Overrides;
-use crate::effects::{Action, Request, Scrutiny, ShellScript};
+use crate::effects::{Action, Request, ShellScript};
 use crate::host::workspace::work_tree_of;
 use crate::judge::Judge;
 use crate::policy::{Decision, Finding, ReportedFinding, Span, Verdict};
@@ -214,11 +214,5 @@ fn request(snippet: &Snippet, input: &Input, folder: &Path) -> Request {
         is_file: input.kind == Kind::Script,
     };
     let cwd = folder.join(text::to_path(&snippet.folder)).components().collect();
-    Request {
-        withheld: Vec::new(),
-        action: Action::Script(script),
-        cwd,
-        scrutiny: Scrutiny::Full,
-        setting: snippet.setting,
-    }
+    Request { setting: snippet.setting, ..Request::new(Action::Script(script), cwd) }
 }

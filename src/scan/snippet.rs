@@ -12,6 +12,7 @@ pub const UNKNOWN_VALUE: &str = "${unknown_value}";
 /// Variables whose values are known.
 pub type Variables = BTreeMap<String, String>;
 
+#[derive(Default)]
 pub struct Snippet {
     pub text: String,
     pieces: Vec<Piece>,
@@ -34,15 +35,7 @@ struct Piece {
 
 impl Snippet {
     pub fn new() -> Self {
-        Self {
-            text: String::new(),
-            pieces: Vec::new(),
-            folder: String::new(),
-            options: &[],
-            dialect: Dialect::Bash,
-            setting: Setting::Anywhere,
-            is_approximate: false,
-        }
+        Self { setting: Setting::Anywhere, ..Self::default() }
     }
 
     /// Text that stands in the file just so, from `start` on.

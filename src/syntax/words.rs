@@ -217,10 +217,8 @@ impl Scanner<'_> {
             Some(b'$') => self.dollar(parts, in_double)?,
             Some(b'`') => parts.push(self.backticks(false)?),
             Some(first @ (b'<' | b'>')) if !in_double && (self.eat("<(") || self.eat(">(")) => {
-                parts.push(Part::Process {
-                    body: self.substitution(start)?,
-                    written: first == b'>',
-                });
+                let body = self.substitution(start)?;
+                parts.push(Part::Process { body, written: first == b'>' });
             }
             _ => return Ok(false),
         }

@@ -5,7 +5,6 @@ use std::path::{Path, PathBuf};
 use std::sync::mpsc::Sender;
 use std::{env, fs};
 
-use crate::host::places::SYSTEM_CONFIG_FOLDER;
 use crate::host::watch::calls::{self, Deed, Meaning};
 use crate::host::watch::listener::{Answer, Listener};
 use crate::host::watch::paths::Resolver;
@@ -43,8 +42,8 @@ pub struct Zones {
 impl Zones {
     pub fn of(judge: &Judge) -> Self {
         let places = &judge.places;
-        let mut own = vec![places.state.clone(), places.config.clone(), places.data.clone()];
-        own.extend([SYSTEM_CONFIG_FOLDER.into(), judge.config.log.file(places)]);
+        let mut own = places.own_folders();
+        own.push(judge.config.log.file(places));
         // A project's own files stay writable, for `git checkout`, and lose their trust when they change.
         let files = judge.config.files.iter();
         own.extend(files.filter(|file| judge.workspace.root_of(file).is_none()).cloned());

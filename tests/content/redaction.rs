@@ -20,6 +20,26 @@ fn each_kind_of_secret_is_replaced_once() {
 }
 
 #[test]
+fn every_listed_shape_of_token_is_found() {
+    let rules: serde_json::Value =
+        serde_yaml::from_str(include_str!("../../rules/secrets.yaml")).unwrap();
+    let (mut text, mut expected) = (String::new(), String::new());
+    for row in rules["lists"]["token_shapes"].as_array().unwrap() {
+        let fields: Vec<_> = row.as_str().unwrap().split(' ').collect();
+        let [prefix, shape, least, kind] = fields[..] else { panic!("{row}") };
+        let part = crate::fakes::token("", least.parse().unwrap());
+        let body = match shape {
+            "capitals" => part.to_uppercase(),
+            "plain" | "dashed" | "random" | "slashed" => part,
+            parts => vec![part; parts.parse().unwrap()].join("."),
+        };
+        text += &format!("{prefix}{body}\n");
+        expected += &format!("[REDACTED:{kind}]\n");
+    }
+    assert_eq!(redact(&World::new(), &text), expected);
+}
+
+#[test]
 fn hashes_lock_files_code_and_prose_are_left_alone() {
     let text = r#"commit 9f86d081884c7d659a2feaa0c55ad015a3bf4f1b
 id: 123e4567-e89b-12d3-a456-426614174000

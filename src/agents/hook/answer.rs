@@ -5,7 +5,8 @@ use serde_json::{Value, json};
 use super::{Call, Protocol, output};
 use crate::policy::{Report, Verdict};
 
-const BLOCKED: i32 = 2;
+/// With a reason, this is the one failure that every agent takes as a block.
+pub const BLOCKED: i32 = 2;
 const ASK: i32 = 3;
 const DENIED_WHEN_CHECKING: i32 = 1;
 
@@ -35,15 +36,8 @@ impl Answer {
     /// Leaves the call to the agent's own permissions.
     pub fn no_objection(warnings: Vec<String>) -> Self {
         let (verdict, report) = (Verdict::Allow, Report::new(Vec::new()));
-        Self {
-            verdict,
-            message: String::new(),
-            warnings,
-            id: None,
-            report,
-            checking: false,
-            output: None,
-        }
+        let (message, id, checking, output) = Default::default();
+        Self { verdict, message, warnings, id, report, checking, output }
     }
 
     /// An allowed call gets no decision wherever `allow` would skip the agent's own prompt.
@@ -64,9 +58,10 @@ impl Answer {
         let stdout = match (call.protocol, verdict) {
             (Protocol::Generic, _) => return self.generic_reply(),
             (Protocol::Claude | Protocol::Codex, _) => claude_form(call, verdict, message, context),
-            (Protocol::Gemini, Verdict::Allow) => context
-                .filter(|_| call.finished)
-                .map(|context| json!({"hookSpecificOutput": {"additionalContext": context}})),
+            (Protocol::Gemini | Protocol::Copilot, Verdict::Allow) if !call.finished => None,
+            (Protocol::Gemini, Verdict::Allow) => {
+                context.map(|context| json!({"hookSpecificOutput": {"additionalContext": context}}))
+            }
             (Protocol::Gemini, Verdict::Ask) => {
                 Some(json!({"decision": "ask", "reason": message, "systemMessage": message}))
             }
@@ -82,9 +77,9 @@ impl Answer {
             (Protocol::Cursor, _) => Some(
                 json!({"permission": verdict, "user_message": message, "agent_message": message}),
             ),
-            (Protocol::Copilot, Verdict::Allow) => context
-                .filter(|_| call.finished)
-                .map(|context| json!({"additionalContext": context})),
+            (Protocol::Copilot, Verdict::Allow) => {
+                context.map(|it| json!({"additionalContext": it}))
+            }
             (Protocol::Copilot, _) => {
                 Some(json!({"permissionDecision": verdict, "permissionDecisionReason": message}))
             }

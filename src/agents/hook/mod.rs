@@ -12,7 +12,7 @@ mod tool;
 use serde_json::Value;
 
 use crate::host::state;
-pub use answer::Answer;
+pub use answer::{Answer, BLOCKED};
 pub use change::Change;
 pub use input::parse;
 pub use tool::{Tool, Work};

@@ -7,30 +7,11 @@ use super::change::{Change, Replacement};
 use super::{Protocol, filters, patch};
 use crate::effects::{Action, Reading, ShellScript, ToolCall, ToolUse, Writing};
 use crate::policy::tools::strings_in;
+use crate::rules::lists::{BOOKKEEPING_TOOLS, TOOL_NAMES, UPLOADING_TOOLS};
 use crate::syntax::Dialect;
 use crate::text;
 
-/// Our name for a tool, and the names that agents give it. Case does not count.
-const NAMES: [(&str, &str); 9] = [
-    ("Bash", "shell run_shell_command exec_command monitor"),
-    ("Read", "read_file read_text_file read_many_files read_image view"),
-    ("Write", "write_file create"),
-    ("Edit", "multiedit notebookedit replace edit_file str_replace_editor strreplace"),
-    ("Patch", "apply_patch"),
-    ("Delete", "delete_file"),
-    ("Glob", "find ls list list_directory tree"),
-    ("Grep", "rg grep_search search_file_content"),
-    ("WebFetch", "web_fetch fetch"),
-];
-
-/// Agents' own tools that change no file. A subagent's calls come to the hook one by one.
-const BOOKKEEPING: &str = "agent task taskcreate taskget tasklist taskoutput taskupdate todoread todowrite \
-    write_todos update_plan askuserquestion ask_user question enterplanmode exitplanmode skill \
-    toolsearch websearch web_search google_web_search report_intent read_bash lsp";
-
-/// Claude Code's tools that send local files away, and the keys that name the files.
-const UPLOADING: [&str; 5] =
-    ["Artifact", "Projects", "SendFile", "SendUserFile", "SendUserMessage"];
+/// The keys that name the files which an uploading tool sends.
 const UPLOADED: &[&str] = &["file_path", "file_paths", "local_path", "files", "attachments"];
 
 /// What `ExitWorktree` does when it is told to discard changes.
@@ -95,18 +76,16 @@ impl Tool {
             _ => None,
         };
         let is_understood =
-            work.is_some() || BOOKKEEPING.split(' ').any(|known| known.eq_ignore_ascii_case(&name));
+            work.is_some() || BOOKKEEPING_TOOLS.contains(&name.to_ascii_lowercase());
         let work = work.unwrap_or_else(|| uploads(&name, &arguments));
         Ok(Self { name, own_name, is_understood, work, arguments, folder })
     }
 
     pub fn action(&self, dialect: Dialect) -> Action {
         match &self.work {
-            Work::Script(text) => Action::Script(ShellScript {
-                text: text.clone(),
-                dialect,
-                ..ShellScript::default()
-            }),
+            Work::Script(text) => {
+                Action::Script(ShellScript { text: text.clone(), dialect, ..Default::default() })
+            }
             Work::Argv(argv) => Action::Argv(argv.clone()),
             Work::Other { uses, .. } => Action::Tool(ToolCall {
                 name: self.name.clone(),
@@ -142,11 +121,7 @@ impl Tool {
             ToolUse::Move { from, to } => format!("{from} {to}"),
         }));
         if uses.is_empty() {
-            let arguments = decode(&self.arguments.to_string());
-            words.push(match arguments.char_indices().nth(LONGEST_ARGUMENTS) {
-                Some((cut, _)) => format!("{}...", &arguments[..cut]),
-                None => arguments,
-            });
+            words.push(text::cut_short(&decode(&self.arguments.to_string()), LONGEST_ARGUMENTS));
         }
         words.dedup();
         words.join(" ")
@@ -155,9 +130,8 @@ impl Tool {
 
 fn our_name(name: &str, arguments: &Value) -> Option<&'static str> {
     let is_name = |known: &str| known.eq_ignore_ascii_case(name);
-    let (ours, _) =
-        NAMES.iter().find(|(ours, all)| is_name(ours) || all.split(' ').any(is_name))?;
-    Some(match (*ours, arguments["command"].as_str()) {
+    let (ours, _) = TOOL_NAMES.iter().find(|all| all.split(' ').any(is_name))?.split_once(' ')?;
+    Some(match (ours, arguments["command"].as_str()) {
         ("Bash", None) if arguments.get("ws").is_some() => "WebFetch",
         ("Edit", _) if strings(arguments, PATH).is_empty() && arguments.get("input").is_some() => {
             "Patch"
@@ -201,7 +175,7 @@ fn work(kind: &str, arguments: &Value) -> Result<Work> {
 }
 
 fn uploads(name: &str, arguments: &Value) -> Work {
-    let keys = if UPLOADING.contains(&name) { UPLOADED } else { &[] };
+    let keys = if UPLOADING_TOOLS.contains(name) { UPLOADED } else { &[] };
     using(strings(arguments, keys).into_iter().map(|path| ToolUse::Read(path, Reading::Send)))
 }
 

@@ -20,8 +20,6 @@ use crate::redact::Redactor;
 use crate::undo::{self, Insight, Route};
 use crate::{references, text};
 
-/// With a reason, this is the one failure that every agent takes as a block.
-pub const BLOCKED: i32 = 2;
 /// Parsed, JSON can take 70 times its size.
 const LARGEST_INPUT: u64 = 8 << 20;
 

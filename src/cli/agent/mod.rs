@@ -15,7 +15,7 @@ use anyhow::Result;
 use clap::ValueEnum;
 
 use super::options::SharedOptions;
-use crate::agents::hook::Protocol;
+use crate::agents::hook::{BLOCKED, Protocol};
 use crate::agents::{self, Agent};
 use crate::config::Overrides;
 use crate::config::launch::Sandbox;
@@ -103,9 +103,9 @@ pub fn intercept(argv: &[OsString]) -> Option<Result<i32>> {
         (Some((_, kind)), _) => shims::own_hook(kind, &argv[1..]),
     };
     if let Some(protocol) = protocol {
-        crash::exit_on_panic(hook::BLOCKED);
+        crash::exit_on_panic(BLOCKED);
         let status = overrides().and_then(|overrides| hook::run(protocol, false, &overrides));
-        return Some(Ok(super::or_report(status, hook::BLOCKED)));
+        return Some(Ok(super::or_report(status, BLOCKED)));
     }
     let (name, kind) = shim?;
     Some(overrides().and_then(|overrides| shims::run(name, kind, argv, &overrides)))

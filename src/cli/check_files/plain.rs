@@ -57,15 +57,11 @@ fn underlined(line: usize, excerpt: &Excerpt) -> String {
     let (before, marked) = (shown(excerpt.before.trim_start()), shown(&excerpt.marked));
     let before = last(&before, EXCERPT_LENGTH.saturating_sub(length(&marked)).max(LEAST_CONTEXT));
     let room = EXCERPT_LENGTH.saturating_sub(length(before.trim_start_matches("...")));
-    let rest = first(&(marked.clone() + &shown(&excerpt.after)), room);
+    let rest = text::cut_short(&(marked.clone() + &shown(&excerpt.after)), room);
     let indent = " ".repeat(before.width());
     let marks = "^".repeat(marked.width().min(rest.width()).max(1));
     let gutter = " ".repeat(line.to_string().len());
     format!("  {line} | {before}{rest}\n  {gutter} | {indent}{marks}\n")
-}
-
-fn first(text: &str, count: usize) -> String {
-    text.char_indices().nth(count).map_or(text.to_owned(), |(at, _)| format!("{}...", &text[..at]))
 }
 
 fn last(text: &str, count: usize) -> String {

@@ -2,7 +2,7 @@
 
 use std::path::Path;
 
-use unicode_width::UnicodeWidthChar;
+use dialoguer::console::truncate_str;
 
 use crate::host::terminal;
 use crate::text;
@@ -80,15 +80,5 @@ pub fn first_few(names: &[String], most: usize) -> String {
 
 /// `line` is printable.
 pub fn shortened(line: &str, width: usize) -> String {
-    let fits = |width: usize| {
-        let mut used = 0;
-        line.chars().take_while(move |c| {
-            used += c.width().unwrap_or(0);
-            used <= width
-        })
-    };
-    match fits(width).count() == line.chars().count() {
-        true => line.to_owned(),
-        false => fits(width.saturating_sub(3)).chain("...".chars()).collect(),
-    }
+    truncate_str(line, width, "...").into_owned()
 }

@@ -11,15 +11,13 @@ use crate::effects::holes::Holes;
 use crate::effects::paths::{ancestors, child, last_name, parent};
 use crate::effects::value::Argument;
 use crate::effects::{EffectKind, FileSpot, Unknown};
+use crate::rules::lists::WORKSPACE_OPTIONS;
 use crate::rules::{Handler, Language, Role, Trait, builtin};
 use crate::syntax::{Dialect, options};
 use crate::text;
 
 const FIRST_LINE_BYTES: usize = 256;
 pub const MANIFEST_BYTES: usize = 1 << 20;
-/// They pick a package other than the nearest one.
-const WORKSPACE_OPTIONS: [&str; 5] =
-    ["--workspace", "--workspaces", "--filter", "--recursive", "-r"];
 
 /// Whether anything is known about a program of this name.
 pub fn is_described(programs: Programs, name: &str) -> bool {
@@ -87,7 +85,7 @@ pub fn of_package(plan: &mut Plan, usage: &Usage, name: &Argument) {
     let here = view.real_path(".");
     let mut candidates = ancestors(&here).map(|folder| child(folder, "package.json"));
     let path = candidates.find(|path| path.starts_with('/') && view.entry(path).is_some());
-    let Some(path) = path.filter(|_| !usage.has_any(&WORKSPACE_OPTIONS)) else {
+    let Some(path) = path.filter(|_| !WORKSPACE_OPTIONS.iter().any(|it| usage.has(it))) else {
         return missing_script(plan, usage, name, rest);
     };
     let text: Rc<str> = start_of(view, &path, MANIFEST_BYTES).unwrap_or_default().into();

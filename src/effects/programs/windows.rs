@@ -4,11 +4,9 @@
 
 use super::plan::Plan;
 use crate::effects::value::Argument;
+use crate::rules::lists::WINDOWS_LAUNCHERS;
 use crate::text::is_among;
 
-/// Each of these runs the command that follows its options.
-const LAUNCHERS: &str =
-    "cmd powershell pwsh wsl bash sudo call start start-process iex invoke-expression";
 const BEFORE_COMMAND: &str = "/c /k /r //c -c -com -comm -command -e --exec -- -argumentlist";
 const WITH_VALUE: &str = "-executionpolicy -ep -ex -windowstyle -w -workingdirectory -wd -d \
                           --distribution -u --user --cd";
@@ -44,7 +42,7 @@ fn add_commands(text: &str, depth: usize, found: &mut Vec<String>) {
         words[0] = name.trim_end_matches(".exe").trim_end_matches(".com").to_owned();
         if depth == MOST_LAUNCHERS {
             found.push(words.join(" "));
-        } else if is_among(&words[0], LAUNCHERS) {
+        } else if WINDOWS_LAUNCHERS.contains(&words[0]) {
             add_commands(&launched(&words[1..]), depth + 1, found);
         } else if words[0].contains(' ') {
             // As in `cmd /c '"del x"'`.

@@ -48,7 +48,9 @@ pub fn consult(
     let started = Instant::now();
     let mut consultation = Consultation::default();
     let answer = Redactor::new(&judge.config.redact, &judge.workspace).and_then(|redactor| {
-        let tidy = |remark: &str| shortened(&text::printable(&redactor.redact(remark).text));
+        let tidy = |remark: &str| {
+            text::cut_short(&text::printable(&redactor.redact(remark).text), LONGEST_REMARK)
+        };
         obtain(judge, decision, run, &redactor, &mut consultation)
             .map(|answer| Answer { reason: tidy(&answer.reason), ..answer })
             .map_err(|error| anyhow::Error::msg(tidy(&format!("{error:#}"))))
@@ -105,11 +107,4 @@ fn identity(judge: &Judge, decision: &Decision, model: &Model) -> Value {
     let Prompt { instructions, data } = Prompt::new(judge, decision, model, str::to_owned);
     let subjects: Vec<_> = decision.findings().iter().map(|finding| &finding.subject).collect();
     json!([model.endpoint.as_str(), model.name, instructions, data, subjects])
-}
-
-fn shortened(remark: &str) -> String {
-    match remark.char_indices().nth(LONGEST_REMARK) {
-        Some((end, _)) => format!("{}...", &remark[..end]),
-        None => remark.to_owned(),
-    }
 }

@@ -43,10 +43,7 @@ pub fn to_run_unfenced(decision: &Decision) -> bool {
 }
 
 pub fn for_network(judge: &Judge, decision: &Decision) -> bool {
-    let is_listed = |host: &String| {
-        let host = host.to_lowercase();
-        judge.config.allows_domain(&host)
-    };
+    let is_listed = |host: &String| judge.config.allows_domain(&host.to_lowercase());
     let asked = asked_about(decision);
     decision.counted().any(|(_, effect)| match &effect.kind {
         EffectKind::Connect(host, _) => {
@@ -85,7 +82,6 @@ pub fn needed_by(&Change { effect, access, target }: &Change, decision: &Decisio
     let is_folder = path.symlink_metadata().ok().map(|found| found.is_dir());
     let is_in_place = |writing| {
         let mut names = programs(effect, &decision.analysis().effects).map(|run| run.name.as_str());
-
         let is_plain_file = match writing {
             Writing::Edit | Writing::MakeFolder | Writing::Fill => false,
             // What other programs create may be a folder, a link or a pipe.
@@ -143,9 +139,8 @@ fn findings(decision: &Decision) -> impl Iterator<Item = &Finding> {
 }
 
 fn asked_about(decision: &Decision) -> Vec<&Effect> {
-    findings(decision)
-        .filter_map(|finding| decision.analysis().effects.get(finding.effect?))
-        .collect()
+    let effects = &decision.analysis().effects;
+    findings(decision).filter_map(|finding| effects.get(finding.effect?)).collect()
 }
 
 fn same_command(one: &Effect, other: &Effect) -> bool {

@@ -9,19 +9,12 @@ use super::approved::{self, Opening};
 use super::resolver::Resolver;
 use super::secrets;
 use crate::config::launch::Sandbox;
-use crate::effects::{Effect, EffectKind};
-use crate::host::places::SYSTEM_CONFIG_FOLDER;
+use crate::effects::Effect;
 use crate::host::state;
 use crate::judge::Judge;
 use crate::policy::Decision;
-use crate::rules::lists::OWN_CACHES;
+use crate::rules::lists::{OWN_CACHES, SHARED_WHEN_NEEDED, SHARED_WITH_ALL};
 use crate::text;
-
-/// Below the home folder. uv keeps its interpreters there, and locks it even for a passing tool.
-const UV_TOOLS: &str = ".local/share/uv";
-
-/// Below the home folder: the locks with which cargo shares its cache.
-const CACHE_LOCKS: [&str; 2] = [".cargo/.package-cache", ".cargo/.package-cache-mutate"];
 
 /// No path here leads through a link.
 pub struct Bounds {
@@ -71,13 +64,14 @@ fn writable(judge: &Judge, decision: Option<&Decision>, resolver: &mut Resolver)
             decision.into_iter().flat_map(Decision::counted).map(|(_, effect)| effect);
         folder.ends_with(".cache") || effects.any(|effect| needs(effect, folder))
     };
+    let in_home = |path| judge.places.home.join(path);
     let mut named = judge.own_folders();
     named.extend(judge.workspace.shared_git_folder());
     // A container has temp folders and caches of its own.
     if judge.config.sandbox != Sandbox::Docker {
         named.extend(judge.places.scratch_folders());
-        named.extend(CACHE_LOCKS.map(|lock| judge.places.home.join(lock)));
-        named.extend(Some(judge.places.home.join(UV_TOOLS)).filter(|folder| is_needed(folder)));
+        named.extend(SHARED_WITH_ALL.iter().map(in_home));
+        named.extend(SHARED_WHEN_NEEDED.iter().map(in_home).filter(|folder| is_needed(folder)));
     }
     let mut writable = Vec::new();
     for path in &named {
@@ -93,24 +87,16 @@ fn writable(judge: &Judge, decision: Option<&Decision>, resolver: &mut Resolver)
 }
 
 fn needs(effect: &Effect, folder: &Path) -> bool {
-    match &effect.kind {
-        EffectKind::Run(run) => {
-            let mut rows = OWN_CACHES.iter().filter_map(|row| row.split_once(' '));
-            rows.any(|(cache, programs)| {
-                text::is_among(&run.name, programs) && folder.ends_with(cache)
-            })
-        }
-        _ => effect
-            .written()
-            .and_then(|target| target.path.parent())
-            .is_some_and(|up| up.starts_with(folder)),
-    }
+    let Some(run) = effect.run() else {
+        return effect.written().is_some_and(|it| it.path.starts_with(folder) && it.path != folder);
+    };
+    let mut rows = OWN_CACHES.iter().filter_map(|row| row.split_once(' '));
+    rows.any(|(cache, programs)| text::is_among(&run.name, programs) && folder.ends_with(cache))
 }
 
 fn protected(judge: &Judge, resolver: &mut Resolver) -> Vec<PathBuf> {
     let places = &judge.places;
-    let mut named = vec![places.state.clone(), places.config.clone(), places.data.clone()];
-    named.push(SYSTEM_CONFIG_FOLDER.into());
+    let mut named = places.own_folders();
     // A project's own files stay writable, and lose their trust when they change.
     let is_the_projects = |file: &PathBuf| {
         judge.workspace.root_of(file).is_some() && !file.starts_with(&places.config)

@@ -11,6 +11,7 @@ use crate::references::files::Files;
 use crate::references::nodes::{children, field_text, line_of, text_of, walk};
 use crate::references::uses::{Uses, lines_at, words};
 use crate::references::{Missing, What};
+use crate::rules::lists::GLOBAL_DECLARATIONS;
 
 /// Of the language, browsers, runtimes and test runners, as the `globals` package lists them.
 const BUILT_IN: &str = include_str!("built_in.txt");
@@ -20,17 +21,6 @@ const EXCUSES: [&str; 5] =
     ["@ts-ignore", "@ts-expect-error", "eslint-disable", "toThrow", "throws("];
 /// In a `package.json`: tools that give every file names which it does not import.
 const INJECTORS: [&str; 5] = ["nuxt", "nitro", "auto-import", "\"wxt\"", "meteor"];
-/// In a module: any name in it may be meant as a global one.
-const DECLARE_GLOBALS: [&str; 8] = [
-    "declare global",
-    "globals:",
-    "ProvidePlugin",
-    "/* global",
-    "/*global",
-    "stubGlobal",
-    "(globalThis,",
-    "(global,",
-];
 /// Around such a use, the code may be testing whether the member is there.
 const PROBES: [&str; 4] =
     ["unary_expression", "parenthesized_expression", "binary_expression", "ternary_expression"];
@@ -145,7 +135,7 @@ fn may_add(path: &Path, text: &str, what: &What) -> bool {
         What::Callee(name) => {
             has(name)
                 && (!is_a_module(text)
-                    || DECLARE_GLOBALS.iter().any(|it| text.contains(it))
+                    || GLOBAL_DECLARATIONS.iter().any(|it| text.contains(it))
                     || text.contains(&format!(".{name} = ")))
         }
         What::Module(_) | What::Import { .. } => false,

@@ -4,24 +4,15 @@ use tree_sitter::{Node, Tree};
 
 use crate::references::Names;
 use crate::references::nodes::{children, field_text, text_of, walk};
+use crate::rules::lists::DYNAMIC_DEFINITIONS;
 
-/// Ways to add names that show in no statement.
-pub const DYNAMIC: [&str; 7] = [
-    "globals()",
-    "sys.modules",
-    "import_module(__name__",
-    "global_enum",
-    "._convert_(",
-    "f_globals",
-    " exec(",
-];
 /// The same, where they stand outside any function.
 const DYNAMIC_AT_TOP: [&str; 5] = ["__getattr__", "exec", "locals", "vars", "setattr"];
 
 /// A name that top-level code so much as mentions must be defined there or built in. So all of
 /// them count, and no way of binding one is missed.
 pub fn collect(tree: &Tree, source: &str, is_package: bool) -> Option<Names> {
-    if DYNAMIC.iter().any(|way| source.contains(way)) {
+    if DYNAMIC_DEFINITIONS.iter().any(|way| source.contains(way)) {
         return None;
     }
     let mut names = Names::new();

@@ -6,20 +6,17 @@ use std::path::PathBuf;
 
 use tree_sitter::Node;
 
-use super::definitions::DYNAMIC;
 use super::modules::{Lookup, Modules};
 use crate::references::files::Files;
 use crate::references::nodes::{children, field_text, line_of, text_of, walk};
 use crate::references::uses::{Uses, lines_at, words};
 use crate::references::{Missing, What};
+use crate::rules::lists::{DYNAMIC_DEFINITIONS, EXCUSING_CONDITIONS};
 
 /// Of Python 2.7 to 3.13, with what gettext, IPython, profilers and type checkers add.
 const BUILT_IN: &str = include_str!("built_in.txt");
 const EXCUSES: [&str; 6] =
     ["noqa", "type: ignore", "pyright: ignore", "pylint: disable", "raises", "Raises"];
-/// In the head of an `if` or a `with`: its body may be meant to fail here, or not to run.
-const CONDITIONS: [&str; 9] =
-    ["version", "PY2", "PY3", "platform", "os.name", "False", "raises", "Raises", "suppress"];
 
 pub fn check(files: &Files, modules: &Modules, root: Node, source: &str) -> Vec<Missing> {
     let mut found = Found {
@@ -31,10 +28,8 @@ pub fn check(files: &Files, modules: &Modules, root: Node, source: &str) -> Vec<
     };
     walk(root, |node| found.visit(node));
     let is_dynamic = found.has_star
-        || DYNAMIC
-            .iter()
-            .chain(&["locals()", "vars()", "\nexec(", "builtins"])
-            .any(|way| source.contains(way));
+        || DYNAMIC_DEFINITIONS.iter().any(|way| source.contains(way))
+        || ["locals()", "vars()", "\nexec(", "builtins"].iter().any(|way| source.contains(way));
 
     let mut missing: Vec<_> =
         found.uses.owners.iter().filter_map(|it| found.attribute(*it)).collect();
@@ -158,7 +153,7 @@ fn may_expect_failure(node: Node, source: &str) -> bool {
         || successors(node.parent(), Node::parent).any(|around| match around.kind() {
             "try_statement" => children(around).iter().any(catches_it),
             "if_statement" | "elif_clause" | "with_statement" => {
-                CONDITIONS.iter().any(|it| head(around).contains(it))
+                EXCUSING_CONDITIONS.iter().any(|it| head(around).contains(it))
             }
             _ => false,
         })

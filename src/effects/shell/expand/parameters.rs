@@ -53,13 +53,8 @@ impl Interpreter<'_> {
         }
         if items.all == Some('*') && quoted {
             let separators = state.variables.separators(self.machine);
-            let separator = Value::new(separators.chars().take(1).collect::<String>());
-            let mut values = items.values.into_iter();
-            let mut joined = values.next().unwrap_or_default();
-            values.for_each(|value| {
-                [&separator, &value].into_iter().for_each(|piece| joined.push(piece))
-            });
-            items.values = vec![joined];
+            let glue: String = separators.chars().take(1).collect();
+            items.values = vec![Value::glued(&items.values, &glue)];
         }
         fields.met_empty_list |= items.values.is_empty() && items.all.is_some();
         if items.values.is_empty() && items.all.is_none() {

@@ -7,22 +7,12 @@ use super::references::{self, references, split_outside};
 use crate::effects::files::View;
 use crate::effects::holes::{Holes, UNKNOWN};
 use crate::effects::tasks::{DEEPEST, Environment, LONGEST_VALUE};
+use crate::rules::lists::{MAKE_OWN_VARIABLE_STARTS, MAKE_VALUES};
 use crate::syntax::is_name;
 
 /// How much expansion may cost, in references and in bytes copied, since a variable can name itself.
 const FUEL: usize = 2_000_000;
 const BYTES_A_FUEL: usize = 32;
-const BUILT_IN: [(&str, &str); 7] = [
-    ("RM", "rm -f"),
-    ("MAKE", "make"),
-    ("CC", "cc"),
-    ("CXX", "c++"),
-    ("CPP", "cc -E"),
-    ("AR", "ar"),
-    ("SHELL", "/bin/sh"),
-];
-/// The starts of the names of make's other variables, whose values are not worked out.
-const OTHERS_OF_MAKE: [&str; 5] = ["MAKE", "MFLAGS", ".", "COMPILE.", "LINK."];
 
 #[derive(Clone)]
 pub struct Variable {
@@ -42,6 +32,7 @@ pub struct Assignment {
     pub exports: bool,
 }
 
+#[derive(Default)]
 pub struct Variables<'a> {
     pub view: Option<View<'a>>,
     pub folder: &'a str,
@@ -66,22 +57,8 @@ pub struct Variables<'a> {
 
 impl<'a> Variables<'a> {
     pub fn new(view: Option<View<'a>>, folder: &'a str) -> Self {
-        let mut variables = Self {
-            view,
-            folder,
-            values: BTreeMap::new(),
-            exported: BTreeSet::new(),
-            exports_all: false,
-            prefers_environment: false,
-            is_open: view.is_none(),
-            doubts: 0,
-            commands: Vec::new(),
-            evaluated: Vec::new(),
-            has_failed: false,
-            expanding: Vec::new(),
-            depth: 0,
-            fuel: FUEL,
-        };
+        let is_open = view.is_none();
+        let mut variables = Self { view, folder, is_open, fuel: FUEL, ..Self::default() };
         variables.set("CURDIR", folder);
         variables.set("MAKEFILE_LIST", "");
         if view.is_none() {
@@ -113,8 +90,9 @@ impl<'a> Variables<'a> {
 
     fn find(&self, name: &str) -> Option<Variable> {
         let outside = || {
-            let built_in = BUILT_IN.iter().find(|(known, _)| *known == name);
-            let text = self.inherited(name).or(built_in.map(|(_, text)| (*text).to_owned()));
+            let built_in =
+                MAKE_VALUES.iter().find_map(|it| it.strip_prefix(name)?.strip_prefix('='));
+            let text = self.inherited(name).or(built_in.map(str::to_owned));
             let text = text.or_else(|| (name == "PWD").then(|| self.folder.to_owned()))?;
             Some(Variable { text, is_simple: true, is_fixed: false })
         };
@@ -184,7 +162,9 @@ impl<'a> Variables<'a> {
     }
 
     fn may_be_set(&self, name: &str) -> bool {
-        self.is_open || !name.is_known() || OTHERS_OF_MAKE.iter().any(|own| name.starts_with(own))
+        self.is_open
+            || !name.is_known()
+            || MAKE_OWN_VARIABLE_STARTS.iter().any(|own| name.starts_with(own))
     }
 
     pub fn value(&mut self, name: &str) -> String {

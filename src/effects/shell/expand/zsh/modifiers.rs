@@ -1,7 +1,7 @@
 //! The modifiers of zsh, which mostly take paths apart: `:h`, `:t`, `:r`, `:e`, `:a` and so on.
 
 use crate::effects::holes::{Holes, NAME, is_hole};
-use crate::effects::paths::{last_name, normalized};
+use crate::effects::paths::{last_name, normalized, parent};
 use crate::effects::shell::interpreter::Interpreter;
 use crate::effects::state::State;
 
@@ -30,7 +30,6 @@ impl Interpreter<'_> {
 fn part_of(path: &str, modifier: &str) -> Option<String> {
     let trimmed = path.trim_end_matches('/');
     let name = last_name(trimmed);
-    let folder = &trimmed[..trimmed.len() - name.len()];
     let ending = path.rsplit_once('.').filter(|(_, ending)| !ending.contains('/'));
     // A hole may hold a dot, and some may hold a slash.
     let is_plain = |text: &str| !text.contains(is_hole);
@@ -41,9 +40,7 @@ fn part_of(path: &str, modifier: &str) -> Option<String> {
         "t" if name.may_span_folders() => return (!name.has_unknown()).then(|| NAME.into()),
         "t" => name.into(),
         "h" if name.may_span_folders() => return None,
-        "h" if folder.is_empty() => ".".into(),
-        "h" if folder.trim_end_matches('/').is_empty() => "/".into(),
-        "h" => folder.trim_end_matches('/').into(),
+        "h" => parent(path).into(),
         "r" | "e" if !is_plain(ending.map_or(name, |(_, ending)| ending)) => return None,
         "r" => ending.map_or(path, |(root, _)| root).into(),
         "e" => ending.map_or("", |(_, ending)| ending).into(),
