@@ -174,9 +174,6 @@ impl Interpreter<'_> {
             items.insert(at + 1, Value::derived(UNKNOWN, &items[at].taint));
         }
         let mut ends = States::new();
-        if names.iter().any(|name| self.is_read_only(&state, name)) {
-            ends.push(state.clone().with_status(Status::Failure));
-        }
         if items.is_empty() {
             state.status = Status::Success;
             self.unreached(Some(&state), |shell, states| shell.list(body, states));
@@ -195,6 +192,10 @@ impl Interpreter<'_> {
         let mut states = vec![state];
         for round in items.chunks(width) {
             self.spent.rounds += 1;
+            let is_stuck = |state: &&State| names.iter().any(|it| self.is_read_only(state, it));
+            ends.extend(
+                states.iter().filter(is_stuck).map(|it| it.clone().with_status(Status::Failure)),
+            );
             let assigned = |shell: &mut Self, mut states: States| {
                 for (position, name) in names.iter().enumerate() {
                     let item = round.get(position).cloned().unwrap_or_default();
@@ -206,11 +207,13 @@ impl Interpreter<'_> {
                 states = assigned(self, states);
                 states = self.round(body, states, &mut ends, true);
             } else {
-                // It stands for any number of items, and a `break` among them ends only those.
+                // It stands for any number of items, and a `break` among them may end the whole loop.
                 states = self.repeat(states, body, |shell, states| {
                     (assigned(shell, states.clone()), states)
                 });
                 set_aside(&mut states, &mut ends);
+                ends.extend(states.iter().cloned());
+                ends = self.tidy(ends, true);
             }
         }
         ends.extend(states);

@@ -156,11 +156,14 @@ impl Interpreter<'_> {
         let is_local = !is_global && !on.contains('g') && self.calls.is_in_function();
         if is_local && !state.hidden.contains_key(name) {
             state.hidden.insert(name.into(), state.variables.slot(name));
-            let exported = state.variables.own(name, self.machine).exported;
+            let Variable { exported, readonly, .. } = *state.variables.own(name, self.machine);
             // It starts with the value of an assignment before the call, as in `name=a function`.
             let may_inherit = exported && state.variables.slot(name).is_some();
-            let items = may_inherit.then(Value::unknown).into_iter().collect();
-            state.variables.put(name, Variable { items, exported, ..Variable::default() });
+            // Whether it can hide one that is read-only depends on whose that is.
+            let items = (may_inherit || readonly).then(Value::unknown).into_iter().collect();
+            state
+                .variables
+                .put(name, Variable { items, exported, readonly, ..Variable::default() });
         } else if *builtin == "local" && !is_local && !on.contains('g') && !is_zsh {
             // Outside a function it fails.
             return;
