@@ -23,6 +23,8 @@ pub struct Options {
     pub execfail: bool,
     /// Ways through the script with other options for globs were joined, so no glob is listed.
     pub globs_are_unsure: bool,
+    /// The same for `no_braces`, `physical` and `lastpipe`, each of which may be on or off.
+    pub are_unsure: bool,
     pub zsh: ZshOptions,
 }
 
@@ -51,6 +53,12 @@ impl Options {
 
     pub fn is_zsh(self) -> bool {
         self.dialect == Dialect::Zsh
+    }
+
+    /// Whether `cd` or `pwd` with these options resolves links. `None` if that is not known.
+    pub fn resolves_links(self, options: &[&str]) -> Option<bool> {
+        let last = options.concat().chars().rfind(|letter| matches!(letter, 'L' | 'P'));
+        last.map(|letter| letter == 'P').or((!self.are_unsure).then_some(self.physical))
     }
 
     /// Takes the letter or the name that `set`, `shopt` or `setopt` knows it by.
@@ -119,9 +127,11 @@ impl Options {
 
     /// For a shell that may have either these or the other.
     pub fn join(&mut self, other: Self) {
-        let globbing = |it: &Self| (it.dotglob, it.nullglob, it.nocaseglob, it.globstar);
+        let globbing = |it: &Self| (it.noglob, it.dotglob, it.nullglob, it.nocaseglob, it.globstar);
+        let others = |it: &Self| (it.no_braces, it.physical, it.lastpipe);
         let of_zsh = |it: &Self| ZshOptions { local: false, pushes_folders: false, ..it.zsh };
         self.globs_are_unsure |= other.globs_are_unsure || globbing(self) != globbing(&other);
+        self.are_unsure |= other.are_unsure || others(self) != others(&other);
         self.zsh.is_foreign |=
             self.is_zsh() && (self.globs_are_unsure || of_zsh(self) != of_zsh(&other));
         // Each keeps the setting under which more can happen.

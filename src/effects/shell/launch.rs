@@ -79,7 +79,7 @@ impl Interpreter<'_> {
             Step::Status(status) => state.status = status,
             Step::Redirect(number, channel) => state.connect(number, channel),
             Step::Enter(folder) => {
-                self.enter(state, &folder, true);
+                self.enter(state, &folder, Some(true));
                 state.variables.restore("PWD", None);
             }
             Step::Export(name, value) => self.change(state, &name, |variable| {

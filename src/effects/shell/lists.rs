@@ -138,12 +138,14 @@ impl Interpreter<'_> {
                 self.capture(&mut state, |shell, child| stage(shell, command, child, input));
             input = Channel::data(output);
         }
-        let mut ends = if state.options.lastpipe {
-            self.within(|shell| stage(shell, last, state, input))
-        } else {
+        let (mut ends, options) = (Vec::new(), state.options);
+        if options.lastpipe || options.are_unsure {
+            ends = self.within(|shell| stage(shell, last, state.clone(), input.clone()));
+        }
+        if !options.lastpipe || options.are_unsure {
             self.subshell(&mut state, |shell, child| stage(shell, last, child, input));
-            vec![state]
-        };
+            ends.push(state);
+        }
         for end in &mut ends {
             end.connect(0, own_input.clone());
             if end.options.pipefail && end.status == Status::Success {

@@ -43,8 +43,7 @@ impl Interpreter<'_> {
             state.pushed_folders.push(Rc::clone(&state.cwd));
         }
         let (named, folder) = (folder.clone(), self.along_cdpath(&state, folder));
-        let physically =
-            options.contains(&"-P") || state.options.physical && !options.contains(&"-L");
+        let physically = state.options.resolves_links(&options);
         let is_certain = self.enter(&mut state, &folder, physically);
         // bash says where it went, unless that is plain from the command.
         if !state.options.is_zsh() && (name != "cd" || folder != named || operand == Some("-")) {
@@ -81,7 +80,7 @@ impl Interpreter<'_> {
     }
 
     /// Returns whether the folder is certainly there.
-    pub fn enter(&mut self, state: &mut State, folder: &str, physically: bool) -> bool {
+    pub fn enter(&mut self, state: &mut State, folder: &str, physically: Option<bool>) -> bool {
         let view = self.disk.view(state);
         let absolute = view.absolute(folder);
         let logical = if absolute.is_unknown() { absolute } else { paths::normalized(&absolute) };
@@ -89,7 +88,11 @@ impl Interpreter<'_> {
         // bash falls back on the kernel's reading of `..` when its own leads nowhere.
         let falls_back =
             || folder.contains("..") && !view.is_folder(&logical) && view.is_folder(folder);
-        let entered = if physically || falls_back() { physical.clone() } else { logical };
+        let entered = match physically {
+            _ if physically == Some(true) || falls_back() => physical.clone(),
+            None if logical != physical => UNKNOWN.into(),
+            _ => logical,
+        };
         let is_there = |path: &String| {
             let is_doubtful = state.changes.around(path).any(|(changed, change)| {
                 change.uncertain && (change.entry.is_none() || self.disk.entry(changed).is_none())

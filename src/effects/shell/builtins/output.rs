@@ -1,6 +1,6 @@
 //! The builtins that print, and those that are programs as well.
 
-use crate::effects::holes::{Holes, NAME, UNKNOWN};
+use crate::effects::holes::{NAME, UNKNOWN};
 use crate::effects::options::Options;
 use crate::effects::shell::interpreter::Interpreter;
 use crate::effects::state::{State, Status};
@@ -18,11 +18,16 @@ impl Interpreter<'_> {
         match name {
             "echo" => self.files().print(state, &echoed(&argv[1..], state.options)),
             "printf" => self.printf(state, &argv[1..]),
-            "pwd" if argv.last().is_some_and(|last| last.text == "-P") => {
-                let resolved = self.disk.view(state).real_path(".");
-                self.files().print(state, &Value::new(resolved + "\n"));
+            "pwd" => {
+                let options: Vec<_> = argv[1..].iter().map(|option| option.text.as_str()).collect();
+                let real = self.disk.view(state).real_path(".");
+                let folder = match state.options.resolves_links(&options) {
+                    Some(true) => real,
+                    None if real != *state.cwd => UNKNOWN.into(),
+                    _ => state.cwd.to_string(),
+                };
+                self.files().print(state, &Value::new(folder + "\n"));
             }
-            "pwd" => self.files().print(state, &Value::new(format!("{}\n", state.cwd))),
             "test" => state.status = self.test(&argv[1..]),
             "[" => state.status = self.test(argv.get(1..argv.len() - 1).unwrap_or_default()),
             _ => {}
@@ -85,6 +90,9 @@ fn echoed(arguments: &[Argument], shell: Options) -> Value {
 fn formatted(format: &str, arguments: &[Argument]) -> String {
     let (mut output, mut values) =
         (String::new(), arguments.iter().map(|argument| argument.text.as_str()));
+    let is_wholly_unknown = |word: &Argument| {
+        !word.text.is_empty() && word.text.chars().all(|letter| letter == UNKNOWN)
+    };
     loop {
         let (mut rest, before, start) = (format, values.len(), output.len());
         while let Some((literal, after)) = rest.split_once('%') {
@@ -116,7 +124,7 @@ fn formatted(format: &str, arguments: &[Argument]) -> String {
         output += &escapes::decode(rest, Style::Format);
         // An unknown argument may be no word at all, and then its round of the format is not printed.
         let round = &arguments[arguments.len() - before..arguments.len() - values.len()];
-        if round.len() < arguments.len() && matches!(round, [only] if only.text.is_unknown()) {
+        if (1..arguments.len()).contains(&round.len()) && round.iter().all(is_wholly_unknown) {
             output.replace_range(start.., &UNKNOWN.to_string());
         }
         if output.len() > crate::limits::SCRIPT_BYTES {

@@ -77,6 +77,10 @@ impl Fields {
         self.separators.is_some()
     }
 
+    pub fn splits_at(&self, letter: char) -> bool {
+        self.separators.as_ref().is_some_and(|all| all.contains(letter))
+    }
+
     /// A value that is not split, and makes no word if it is empty.
     pub fn push_whole(&mut self, value: &Value) {
         let may_be_no_word = value.text.is_unknown() && self.current.value.text.is_empty();

@@ -66,12 +66,12 @@ impl Interpreter<'_> {
                 braces::Expanded::Same => {
                     self.expand_into(state, &word.parts, word, tildes, &mut arguments)
                 }
-                braces::Expanded::Words(all) => {
+                braces::Expanded::Words(all) if !state.options.are_unsure => {
                     all.iter().for_each(|parts| {
                         self.expand_into(state, parts, word, tildes, &mut arguments)
                     });
                 }
-                braces::Expanded::TooMany => {
+                braces::Expanded::Words(_) | braces::Expanded::TooMany => {
                     let value = self.expand_text(state, &word.parts);
                     arguments.push(Value::derived(UNKNOWN, &value.taint).at(&word.span));
                 }
@@ -162,6 +162,7 @@ impl Interpreter<'_> {
     ) {
         // zsh looks for tildes when all else is expanded.
         let tildes = if state.options.is_zsh() { Tildes::Nowhere } else { tildes };
+        let stays_whole = quoted || !fields.splits_at('\n');
         for (position, part) in parts.iter().enumerate() {
             let value = match part {
                 Part::Bare(text) if tildes != Tildes::Nowhere && !quoted && text.contains('~') => {
@@ -196,7 +197,7 @@ impl Interpreter<'_> {
                     self.parameter(state, parameter, fields, quoted);
                     continue;
                 }
-                Part::Substitution(list) => trimmed(self.substitution(state, list), quoted),
+                Part::Substitution(list) => trimmed(self.substitution(state, list), stays_whole),
                 Part::Backticks(code, span) => {
                     let anchor = self.record.origin(span);
                     self.spent.substitutions += 1;
@@ -205,7 +206,7 @@ impl Interpreter<'_> {
                             (true, shell.record.at.starter);
                         shell.walk_text(vec![child], code, None, anchor)
                     });
-                    trimmed(output, quoted)
+                    trimmed(output, stays_whole)
                 }
                 Part::Process { body, written } => self.process(state, body, *written),
                 Part::Arithmetic(inner) => {
@@ -318,11 +319,11 @@ fn is_edited_parameter(part: &Part) -> bool {
     matches!(part, Part::Parameter(parameter) if parameter.operator.starts_with(['#', '%', '/', ':', '-']))
 }
 
-fn trimmed(mut output: Value, quoted: bool) -> Value {
+fn trimmed(mut output: Value, stays_whole: bool) -> Value {
     output.text.retain(|c| c != '\0');
     output.text.truncate(output.text.trim_end_matches('\n').len());
     // If the unknown end is empty, the newlines before it go too.
-    if quoted && output.text.ends_unknown() {
+    if stays_whole && output.text.ends_unknown() {
         output.text = format!("{}{UNKNOWN}", output.text.trim_end_matches(['\n', UNKNOWN]));
     }
     output
