@@ -81,7 +81,7 @@ pub struct Form {
     pub output: Option<Output>,
     /// In this form the program is `predictable`.
     pub predictable: bool,
-    /// In this form it is taken never to fail, as with `mkdir -p`.
+    /// In this form it is taken to fail only if a file is in its way, as with `mkdir -p`.
     pub succeeds: bool,
 }
 

@@ -39,10 +39,17 @@ pub fn apply(plan: &mut Plan, usage: &Usage, known_output: Option<Value>) {
     side_files::of_operands(plan, usage);
     change_files(plan, usage, &roles, &output);
     if !runs_others {
-        let succeeds = !roles.is_empty() && usage.form().is_some_and(|form| form.succeeds);
+        let succeeds = !roles.is_empty()
+            && usage.form().is_some_and(|form| form.succeeds)
+            && !roles.iter().any(|(_, path)| meets_a_file(plan, &path.text));
         plan.add(Step::Print(output));
         plan.add(Step::Status(if succeeds { Status::Success } else { Status::Either }));
     }
+}
+
+fn meets_a_file(plan: &Plan, path: &str) -> bool {
+    let ends = path.match_indices('/').map(|(end, _)| end).chain([path.len()]);
+    ends.map(|end| &path[..end]).any(|step| plan.view.exists(step) && !plan.view.is_folder(step))
 }
 
 fn roles_of(plan: &Plan, usage: &Usage) -> Vec<(Role, Argument)> {

@@ -88,10 +88,13 @@ impl Interpreter<'_> {
 
     fn dispatch_each_reading(&mut self, state: State, argv: &[Argument]) -> States {
         let mut ends = States::new();
-        if argv[1..].iter().any(|argument| argument.may_vanish) {
-            let rest = argv[1..].iter().filter(|argument| !argument.may_vanish);
+        let optional = argv[1..].iter().filter(|argument| argument.may_vanish).count();
+        // Each bit leaves out one that may vanish, from the end. All before the last two go together.
+        for choice in 1..1 << optional.min(3) {
+            let mut bits = (0..optional).rev().map(|from_end| choice >> from_end.min(2) & 1);
+            let rest = argv[1..].iter().filter(|it| !it.may_vanish || bits.next() == Some(0));
             let shorter: Vec<_> = argv[..1].iter().chain(rest).cloned().collect();
-            ends = self.within(|shell| shell.dispatch(state.clone(), &shorter));
+            ends.extend(self.within(|shell| shell.dispatch(state.clone(), &shorter)));
         }
         ends.extend(self.dispatch(state, argv));
         ends

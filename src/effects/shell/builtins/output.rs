@@ -74,6 +74,12 @@ fn echoed(arguments: &[Argument], shell: Options) -> Value {
         words = &words[1..];
     }
     let mut output = Argument::joined(words).value();
+    // A word that is none leaves no blank, so a glob beside it may run into other text.
+    if output.text.contains(['*', '?', '[']) && words.iter().any(may_be_no_word) {
+        let hole = UNKNOWN.to_string();
+        output.text = output.text.replace(&format!(" {hole}"), &hole);
+        output.text = output.text.replace(&format!("{hole} "), &hole);
+    }
     let letters = options.concat();
     if shell.is_zsh() && (letters.contains('e') || !letters.contains('E') && !shell.zsh.plain_echo)
     {
@@ -87,12 +93,13 @@ fn echoed(arguments: &[Argument], shell: Options) -> Value {
     output
 }
 
+fn may_be_no_word(word: &Argument) -> bool {
+    !word.text.is_empty() && word.text.chars().all(|letter| letter == UNKNOWN)
+}
+
 fn formatted(format: &str, arguments: &[Argument]) -> String {
     let (mut output, mut values) =
         (String::new(), arguments.iter().map(|argument| argument.text.as_str()));
-    let is_wholly_unknown = |word: &Argument| {
-        !word.text.is_empty() && word.text.chars().all(|letter| letter == UNKNOWN)
-    };
     loop {
         let (mut rest, before, start) = (format, values.len(), output.len());
         while let Some((literal, after)) = rest.split_once('%') {
@@ -124,7 +131,7 @@ fn formatted(format: &str, arguments: &[Argument]) -> String {
         output += &escapes::decode(rest, Style::Format);
         // An unknown argument may be no word at all, and then its round of the format is not printed.
         let round = &arguments[arguments.len() - before..arguments.len() - values.len()];
-        if (1..arguments.len()).contains(&round.len()) && round.iter().all(is_wholly_unknown) {
+        if (1..arguments.len()).contains(&round.len()) && round.iter().all(may_be_no_word) {
             output.replace_range(start.., &UNKNOWN.to_string());
         }
         if output.len() > crate::limits::SCRIPT_BYTES {

@@ -279,6 +279,11 @@ impl Interpreter<'_> {
 
     fn substitution(&mut self, state: &mut State, list: &[Chain]) -> Value {
         self.spent.substitutions += 1;
+        // In here bash 5.2 misreads an escape in an array, and may take it for a syntax error.
+        let mut arrays = self.record.at.excerpt.split("=(").skip(1);
+        if arrays.any(|rest| rest.split(')').next().is_some_and(|items| items.contains('\\'))) {
+            self.abandon(state);
+        }
         let mut output = self.capture(state, |shell, child| {
             (shell.context.tested, shell.record.at.command) = (true, shell.record.at.starter);
             shell.list(list, vec![child])
