@@ -82,10 +82,23 @@ impl Stream {
             if matches!(self.filters.last(), Some(Filter::Unknown | Filter::Nothing)) {
                 break;
             }
-            let has_room = self.filters.len() < MOST_FILTERS;
-            let filter = if has_room { filter.clone() } else { Filter::Unknown };
-            Rc::make_mut(&mut self).filters.push(filter);
+            let kept = &mut Rc::make_mut(&mut self).filters;
+            // Streams that have passed too many become equal, so a long pipeline keeps few.
+            match kept.len() {
+                MOST_FILTERS => *kept = vec![Filter::Unknown],
+                _ => kept.push(filter.clone()),
+            }
         }
         self
     }
+}
+
+#[test]
+fn streams_that_pass_too_many_filters_become_equal() {
+    let after = |first: usize| {
+        let filters = (first..=first + MOST_FILTERS).map(|at| Filter::Characters(vec![0..=at]));
+        Stream::of(Content::Text("a".into())).through(&filters.collect::<Vec<_>>())
+    };
+    assert_eq!(after(0), after(1));
+    assert_eq!(after(0).filters, [Filter::Unknown]);
 }
