@@ -30,6 +30,11 @@ pub trait Holes: AsRef<str> {
         self.as_ref().strip_prefix(UNKNOWN) == Some("")
     }
 
+    /// It is one unknown part or several, so it may also be empty.
+    fn is_all_unknown(&self) -> bool {
+        self.has_unknown() && self.as_ref().chars().all(|letter| letter == UNKNOWN)
+    }
+
     /// A part of it could be any text.
     fn has_unknown(&self) -> bool {
         self.as_ref().contains(UNKNOWN)

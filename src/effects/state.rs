@@ -188,14 +188,17 @@ impl State {
 
     /// The same, but any variable and argument may hold anything.
     pub fn with_any_values(&self) -> Self {
-        let name = self.positional.first().cloned().unwrap_or_default();
-        let positional = Rc::new(vec![name, Value::unknown()]);
         Self {
             variables: Variables::new(false, true),
-            positional,
+            positional: self.any_arguments(),
             flow: Flow::Next,
             ..self.clone()
         }
+    }
+
+    /// `$0` stays as it is.
+    fn any_arguments(&self) -> Rc<Vec<Value>> {
+        Rc::new(vec![self.positional.first().cloned().unwrap_or_default(), Value::unknown()])
     }
 
     pub fn with_status(self, status: Status) -> Self {
@@ -246,8 +249,7 @@ impl State {
             }
         }
         if self.positional != other.positional {
-            let name = self.positional.first().cloned().unwrap_or_default();
-            self.positional = Rc::new(vec![name, Value::unknown()]);
+            self.positional = self.any_arguments();
         }
         self.join_streams(other);
         self.options.join(other.options);

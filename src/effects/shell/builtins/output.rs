@@ -1,6 +1,6 @@
 //! The builtins that print, and those that are programs as well.
 
-use crate::effects::holes::{NAME, UNKNOWN};
+use crate::effects::holes::{Holes, NAME, UNKNOWN};
 use crate::effects::options::Options;
 use crate::effects::shell::interpreter::Interpreter;
 use crate::effects::state::{State, Status};
@@ -20,10 +20,10 @@ impl Interpreter<'_> {
             "printf" => self.printf(state, &argv[1..]),
             "pwd" => {
                 let options: Vec<_> = argv[1..].iter().map(|option| option.text.as_str()).collect();
-                let real = self.disk.view(state).real_path(".");
+                let real = || self.disk.view(state).real_path(".");
                 let folder = match state.options.resolves_links(&options) {
-                    Some(true) => real,
-                    None if real != *state.cwd => UNKNOWN.into(),
+                    Some(true) => real(),
+                    None if real() != *state.cwd => UNKNOWN.into(),
                     _ => state.cwd.to_string(),
                 };
                 self.files().print(state, &Value::new(folder + "\n"));
@@ -94,7 +94,7 @@ fn echoed(arguments: &[Argument], shell: Options) -> Value {
 }
 
 fn may_be_no_word(word: &Argument) -> bool {
-    !word.text.is_empty() && word.text.chars().all(|letter| letter == UNKNOWN)
+    word.text.is_all_unknown()
 }
 
 fn formatted(format: &str, arguments: &[Argument]) -> String {

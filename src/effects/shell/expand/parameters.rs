@@ -139,8 +139,7 @@ impl Interpreter<'_> {
         fields: &mut Fields,
         quoted: bool,
     ) -> Option<Items> {
-        let is_all_unknown = |text: &str| text.has_unknown() && text.chars().all(|c| c == UNKNOWN);
-        let is_open = items.values.iter().any(|value| is_all_unknown(&value.text));
+        let is_open = items.values.iter().any(|value| value.text.is_all_unknown());
         let is_null = parameter.operator.starts_with(':')
             && matches!(&items.values[..], [only] if only.text.is_empty());
         let is_missing = items.values.is_empty() || is_null;
