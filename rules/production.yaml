@@ -4,8 +4,11 @@ lists:
   production_words: [prod, production, live]
   # Before one of those, as in `non-prod`.
   not_production_words: [non, not, pre]
-  # In a connection string such as `host=db dbname=shop`. `source` and `catalog` end keys of two words.
-  address_keys: [host, hostaddr, server, source, service, dbname, database, databasename, catalog]
+  # The keys of connection strings such as `host=db dbname=shop` and `Server=db;Database=shop`, in lower case.
+  address_host_keys: [host, hostaddr, server, servername, data source, address, service]
+  address_name_keys: [dbname, database, databasename, initial catalog]
+  address_user_keys: [user, username, user id, uid]
+  address_password_keys: [password, pwd]
 
 rules:
   - id: production.test
@@ -243,7 +246,7 @@ targets:
        switched_by: [{command: gcloud, args: [config, configurations, activate]}]}
     - {what: the project, options: [--project], variables: [CLOUDSDK_CORE_PROJECT],
        switched_by: [{command: gcloud, args: [config, set, project|core/project]}],
-       files: ["~/.config/gcloud/configurations/config_{}"], key: project}
+       files: ["~/.config/gcloud/configurations/config_{}"], section: core, key: project}
   production.azure:
     - {what: the subscription, options: [--subscription], switched_by: [{command: az, args: [account, set]}]}
     - {what: the resource group, options: [-g, --resource-group], variables: [AZURE_DEFAULTS_GROUP]}

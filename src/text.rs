@@ -6,6 +6,7 @@
 
 use std::ffi::{OsStr, OsString};
 use std::fmt::Write;
+use std::io::Read;
 use std::os::unix::ffi::{OsStrExt, OsStringExt};
 use std::path::{Path, PathBuf};
 
@@ -38,6 +39,24 @@ pub fn decode(bytes: &[u8]) -> String {
         text.extend(chunk.invalid().iter().filter_map(escape));
     }
     text
+}
+
+/// What a file or a stream holds, in UTF-8 if a byte-order mark says that it is UTF-16, and without
+/// that mark. Any other bytes pass as they are.
+pub fn utf8_reader(input: impl Read) -> impl Read {
+    encoding_rs_io::DecodeReaderBytesBuilder::new().utf8_passthru(true).strip_bom(true).build(input)
+}
+
+/// As [`utf8_reader`], for content that is in memory.
+pub fn as_utf8(bytes: &[u8]) -> Vec<u8> {
+    let mut converted = Vec::with_capacity(bytes.len());
+    utf8_reader(bytes).read_to_end(&mut converted).expect("memory can be read");
+    converted
+}
+
+/// What an editor shows of a file whose bytes were given to [`decode`].
+pub fn of_file(content: String) -> String {
+    if content.is_ascii() { content } else { decode(&as_utf8(&encode(&content))) }
 }
 
 pub fn encode(text: &str) -> Vec<u8> {

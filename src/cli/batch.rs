@@ -16,7 +16,6 @@ use crate::judge::Judge;
 use crate::policy::Report;
 use crate::text;
 
-const BYTE_ORDER_MARK: &[u8] = b"\xEF\xBB\xBF";
 const REMEMBERED_FOLDERS: usize = 256;
 
 #[derive(Serialize)]
@@ -44,7 +43,7 @@ pub fn run(options: &CheckOptions, overrides: &Overrides) -> Result<i32> {
     // A broken configuration is one error of the run, not one for each line.
     batch.folder("")?;
 
-    let mut input = BufReader::with_capacity(64 * 1024, io::stdin().lock());
+    let mut input = BufReader::with_capacity(64 * 1024, text::utf8_reader(io::stdin().lock()));
     let mut output = BufWriter::with_capacity(64 * 1024, io::stdout().lock());
     let mut line = Vec::new();
     loop {
@@ -56,7 +55,7 @@ pub fn run(options: &CheckOptions, overrides: &Overrides) -> Result<i32> {
         if input.read_until(b'\n', &mut line).context("cannot read standard input")? == 0 {
             return Ok(0);
         }
-        let line = line.strip_prefix(BYTE_ORDER_MARK).unwrap_or(&line).trim_ascii();
+        let line = line.trim_ascii();
         if !line.is_empty() {
             let mut answer = serde_json::to_vec(&batch.answer(line))?;
             answer.push(b'\n');
@@ -104,9 +103,9 @@ impl Batch<'_> {
 }
 
 fn parse(line: &[u8]) -> Result<Map<String, Value>> {
-    // A NUL byte is valid UTF-8, but here it is a sign of UTF-16.
-    let line = str::from_utf8(line).ok().filter(|line| !line.contains('\0'));
-    let line = line.context("the line is not UTF-8; save the input as that")?;
+    let line = str::from_utf8(line).context("the line is not UTF-8; save the input as that")?;
+    // Files that were joined have a byte-order mark in the middle too.
+    let line = line.trim_start_matches('\u{FEFF}');
     match serde_json::from_str(line).context("the line is not JSON")? {
         Value::Object(fields) => Ok(fields),
         _ => bail!(r#"the line is not an object like {{"command": "ls"}}"#),

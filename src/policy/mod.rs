@@ -3,10 +3,10 @@
 // `clippy.toml` lists the ways to the disk and the environment that lead past `Machine`.
 #![deny(clippy::disallowed_methods)]
 
-mod addresses;
 mod branches;
 mod commands;
 mod connections;
+pub mod databases;
 mod decision;
 mod elsewhere;
 mod files;

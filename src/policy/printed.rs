@@ -184,9 +184,9 @@ impl<'a> Review<'a> {
 
     /// `is_named` says that the command picked this file, so a line that is no setting is a secret.
     fn lines_of(&self, file: &Path, is_named: bool) -> Option<Vec<Line>> {
-        let content = self.policy.machine.read(&text::from_os(file), SETTINGS_BYTES)?;
+        let content = self.settings_in(file)?;
         let line = |line: &str| {
-            let trimmed = line.trim_start_matches('\u{FEFF}').trim();
+            let trimmed = line.trim();
             let bare = trimmed.trim_start_matches(['#', ';', ' ']);
             let is_layout = bare != trimmed || bare.len() < 4 || bare.starts_with('[');
             let settings = &self.policy.config.redact;
@@ -215,7 +215,7 @@ impl<'a> Review<'a> {
         let mut files = self.secret_files_searched(&target.path, grep);
         files.retain(|file| target.may_reach(file, self.policy.machine));
         files.into_iter().find_map(|file| {
-            let content = self.policy.machine.read(&text::from_os(&file), SETTINGS_BYTES)?;
+            let content = self.settings_in(&file)?;
             // Nearly every search ends here. One that cannot be followed proves nothing.
             let is_hit = |line| crate::expressions::try_match(&grep.expression, line);
             content.lines().find(|line| is_hit(line) == Some(!grep.inverts))?;

@@ -2,9 +2,11 @@
 
 use std::path::{Path, PathBuf};
 
+use super::databases::{Address, EnvFile};
 use super::review::Review;
-use super::{addresses, matching, settings};
+use super::{matching, settings};
 use crate::effects::{Effect, EffectKind, Invocation, Reading, Setting, Text};
+use crate::rules::lists::{NOT_PRODUCTION_WORDS, PRODUCTION_WORDS};
 use crate::rules::{Lookup, Rule, RuleId, builtin};
 use crate::syntax::pattern;
 use crate::text;
@@ -12,7 +14,7 @@ use crate::text;
 /// Commands further apart than this many effects are not taken to bear on each other.
 const NEAR: usize = 512;
 
-/// It may hold a password, so only `addresses::parts` of it are ever shown.
+/// It may hold a password, so only the `names_in` it are ever shown.
 struct Given {
     value: String,
     /// As in "DATABASE_URL in the environment".
@@ -24,6 +26,33 @@ impl Given {
         let is_unknown = value.chars().count() == 1 && Text::new(value).known().is_none();
         (!value.is_empty() && !is_unknown).then(|| Self { value: value.to_owned(), source })
     }
+}
+
+/// The hosts and the database of a connection string. Any other name stands for itself.
+fn names_in(value: &str) -> Vec<String> {
+    match Address::parse(value) {
+        Some(address) => address.hosts.into_iter().chain(address.name).collect(),
+        None if value.starts_with('/') => value.rsplit('/').take(1).map(Into::into).collect(),
+        None => vec![value.to_owned()],
+    }
+}
+
+/// `shop_prod`, `prod2` and `ShopProd` have the word. `products` and `non-prod` do not.
+fn has_production_word(name: &str) -> bool {
+    let mut spaced = String::new();
+    let mut last = ' ';
+    for c in name.chars() {
+        if c.is_ascii_uppercase() && last.is_ascii_lowercase() {
+            spaced.push(' ');
+        }
+        spaced.push(if c.is_alphabetic() { c.to_ascii_lowercase() } else { ' ' });
+        last = c;
+    }
+    let words = || spaced.split_whitespace();
+    let mut pairs = [""].into_iter().chain(words()).zip(words());
+    pairs.any(|(before, word)| {
+        PRODUCTION_WORDS.contains(word) && !NOT_PRODUCTION_WORDS.contains(before)
+    })
 }
 
 fn option_value<'a>(run: &'a Invocation, name: &str) -> Option<&'a str> {
@@ -41,7 +70,7 @@ impl Review<'_> {
         for lookup in builtin::lookups(&rule.id) {
             let found = self.look_up(&lookup, run, previous.as_deref());
             if let Some(given) = found.iter().find(|given| self.is_production(&given.value)) {
-                let target = addresses::parts(&given.value).join("/");
+                let target = names_in(&given.value).join("/");
                 let does = rule.reason.as_deref().unwrap_or_default();
                 let reason = format!("{does}: {} {target}, from {}", lookup.what, given.source);
                 let subject = format!("{} on {target}", self.origin().excerpt);
@@ -52,14 +81,14 @@ impl Review<'_> {
     }
 
     fn is_production(&self, value: &str) -> bool {
-        let parts = addresses::parts(value);
+        let parts = names_in(value);
         let whole = parts.join("/");
         let is_listed = |name: &str| {
             let mut globs = self.policy.config.production.iter();
             globs.any(|glob| pattern::matches(&glob.value.to_lowercase(), &name.to_lowercase()))
         };
         !parts.is_empty() && is_listed(&whole)
-            || parts.iter().any(|part| addresses::has_production_word(part) || is_listed(part))
+            || parts.iter().any(|part| has_production_word(part) || is_listed(part))
     }
 
     /// `npm test` is judged by what its script runs, since that may choose another database.
@@ -124,7 +153,7 @@ impl Review<'_> {
         let in_files = |name: &str| {
             files.iter().find_map(|(file, content)| {
                 let outer = |name: &str| Some(self.variable(run, name)?.value);
-                let value = settings::expanded_value_in(content, name, outer)?;
+                let value = content.value(name, outer)?;
                 Given::new(&value, format!("{name} in {}", text::from_os(file)))
             })
         };
@@ -133,8 +162,10 @@ impl Review<'_> {
     }
 
     /// Each with its content, and the one that counts first.
-    fn env_files(&self, lookup: &Lookup, run: &Invocation) -> Vec<(PathBuf, String)> {
-        let with_content = |file: PathBuf| self.settings_in(&file).map(|content| (file, content));
+    fn env_files(&self, lookup: &Lookup, run: &Invocation) -> Vec<(PathBuf, EnvFile)> {
+        let with_content = |file: PathBuf| {
+            EnvFile::read(self.policy.machine, &file).map(|content| (file, content))
+        };
         let Some(cwd) = &run.cwd else { return Vec::new() };
         let named = option_value(run, "--env-file").map(|file| cwd.join(text::to_path(file)));
         let mut files: Vec<_> =
@@ -195,11 +226,12 @@ impl Review<'_> {
                 false => self.working_folder(lookup, run)?.join(text::to_path(path)),
             };
             let content = self.settings_in(&file)?;
-            let value = match &lookup.key {
-                Some(key) => settings::value_in(&content, key)?,
-                None => content.lines().next()?.trim(),
+            let value = match (&lookup.section, &lookup.key) {
+                (Some(section), Some(key)) => settings::ini_value(&content, section, key)?,
+                (None, Some(key)) => settings::yaml_value(&content, key)?,
+                (_, None) => content.lines().next()?.trim().to_owned(),
             };
-            Given::new(value, text::from_os(file))
+            Given::new(&value, text::from_os(file))
         })
     }
 

@@ -1,14 +1,20 @@
-//! Reads lines that give a name a value, as `.env` files and tools' own settings have them.
+//! Reads files of settings.
+
+use std::path::Path;
+
+use configparser::ini::Ini;
 
 use super::review::Review;
+use crate::config::yaml;
 use crate::text;
 
 /// No more of a file of settings is read.
 pub(super) const SETTINGS_BYTES: usize = 1 << 20;
 
+/// For a line of a file whose format is not known, which may hold a secret in any of these forms:
 /// `NAME=value`, `export NAME="value" # note`, `name = value`, `name: value` or `"name": "value",`.
 pub(super) fn setting(line: &str) -> Option<(&str, &str)> {
-    let line = line.trim_start_matches('\u{FEFF}').trim();
+    let line = line.trim();
     let line =
         line.strip_prefix("export").filter(|rest| rest.starts_with([' ', '\t'])).unwrap_or(line);
     let (name, rest) = line.split_at(line.find(['=', ':'])?);
@@ -28,39 +34,21 @@ pub(super) fn setting(line: &str) -> Option<(&str, &str)> {
     Some((name, value?.trim()))
 }
 
-/// The last value that the name is given.
-pub(super) fn value_in<'a>(content: &'a str, name: &str) -> Option<&'a str> {
-    let lines = content.rsplit(['\n', '\r']).filter(|line| line.contains(name));
-    lines.filter_map(setting).find(|(found, _)| *found == name).map(|(_, value)| value)
+pub(super) fn ini_value(content: &str, section: &str, key: &str) -> Option<String> {
+    let mut ini = Ini::new();
+    ini.set_multiline(true);
+    ini.read(content.replace('\r', "\n")).ok()?;
+    ini.get(section, key)
 }
 
-/// As `value_in`, with each `${NAME}` and `$NAME` that the file or `outer` knows filled in.
-pub(super) fn expanded_value_in(
-    content: &str,
-    name: &str,
-    outer: impl Fn(&str) -> Option<String>,
-) -> Option<String> {
-    let mut parts = value_in(content, name)?.split('$');
-    let mut value = parts.next()?.to_owned();
-    for part in parts {
-        let (inside, rest) = match part.strip_prefix('{').and_then(|part| part.split_once('}')) {
-            Some(braced) => braced,
-            None => part.split_at(crate::syntax::name_length(part)),
-        };
-        let (other, default) = inside.split_once(":-").unwrap_or((inside, ""));
-        let found = outer(other).or_else(|| value_in(content, other).map(str::to_owned));
-        value.extend([found.as_deref().unwrap_or(default), rest]);
-    }
-    Some(value)
+/// At the top of a YAML or JSON file.
+pub(super) fn yaml_value(content: &str, key: &str) -> Option<String> {
+    Some(yaml::parse_foreign(content).ok()?.first()?.get(key)?.text()?.to_owned())
 }
 
 impl Review<'_> {
-    pub(super) fn settings_in(&self, file: &std::path::Path) -> Option<String> {
-        let content = self.policy.machine.read(&text::from_os(file), SETTINGS_BYTES)?;
-        if !content.contains('\0') {
-            return Some(content);
-        }
-        // PowerShell writes UTF-16, and the names and hosts in it are ASCII.
-        Some(content.chars().filter(|c| c.is_ascii() && *c != '\0').collect())
+    /// The start of a file, as an editor shows it.
+    pub(super) fn settings_in(&self, file: &Path) -> Option<String> {
+        self.policy.machine.read(&text::from_os(file), SETTINGS_BYTES).map(text::of_file)
     }
 }

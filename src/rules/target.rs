@@ -27,8 +27,10 @@ pub struct Lookup {
     /// The tool's own settings: a path, an option that gives one, or a `$VARIABLE` that gives
     /// several. Only the first that is given is read. `{}` is what the lookup before this one found.
     pub files: Vec<String>,
-    /// The setting in `files`. Without one, a file holds nothing but the value.
+    /// The setting in `files`, which are YAML. Without one, a file holds nothing but the value.
     pub key: Option<String>,
+    /// The files are INI, and `key` is in this section.
+    pub section: Option<String>,
     /// An option that names the folder in which relative `files` are.
     pub within: Option<String>,
     /// It is the name of the folder that the tool works in.

@@ -2,6 +2,8 @@
 
 use std::ops::Range;
 
+use encoding_rs::{Encoding, UTF_8};
+
 use crate::policy::Span;
 use crate::text;
 
@@ -26,21 +28,9 @@ pub struct Excerpt {
 
 impl Source {
     pub fn decode(bytes: &[u8]) -> Self {
-        let from_utf16 = |unit: fn([u8; 2]) -> u16| {
-            let units: Vec<_> = bytes.as_chunks().0.iter().map(|pair| unit(*pair)).collect();
-            Self::new(&text::decode(String::from_utf16_lossy(&units).as_bytes()), true)
-        };
-        match bytes {
-            [0xFF, 0xFE, ..] => from_utf16(u16::from_le_bytes),
-            [0xFE, 0xFF, ..] => from_utf16(u16::from_be_bytes),
-            _ => Self::new(&text::decode(bytes), false),
-        }
-    }
-
-    fn new(raw: &str, utf16: bool) -> Self {
-        let mut source = Self { text: String::with_capacity(raw.len()), lines: Vec::new(), utf16 };
-        let body = raw.trim_start_matches('\u{FEFF}');
-        let mut in_file = source.width(&raw[..raw.len() - body.len()]);
+        let (encoding, mut in_file) = Encoding::for_bom(bytes).unwrap_or((UTF_8, 0));
+        let (body, utf16) = (text::decode(&text::as_utf8(bytes)), encoding != UTF_8);
+        let mut source = Self { text: String::with_capacity(body.len()), lines: Vec::new(), utf16 };
         let line_end = if body.contains('\n') { '\n' } else { '\r' };
         for line in body.split(line_end) {
             if !source.lines.is_empty() {

@@ -28,6 +28,7 @@ fn other_encodings_and_spellings_read_as_the_clean_file_does() {
         utf16(&marked.replace('\n', "\r\n"), u16::to_le_bytes),
         utf16(&marked, u16::to_be_bytes),
         utf16(CLEAN, u16::to_le_bytes),
+        [utf16(&marked, u16::to_le_bytes), b"\n".into()].concat(),
         marked.chars().flat_map(|c| u32::from(c).to_le_bytes()).collect(),
         [CLEAN.as_bytes(), b"# caf\xe9\n"].concat(),
         CLEAN.replace(": deny", ": Deny").replace("strict", "STRICT").into(),

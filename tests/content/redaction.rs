@@ -155,10 +155,11 @@ fn files_are_read_in_order_and_counted() {
 }
 
 #[test]
-fn utf16_passes_with_a_warning() {
-    let output = with_input(World::new().guard().arg("redact"), b"\xff\xfea\0");
-    assert_eq!(output.stdout, b"\xff\xfea\0");
-    assert!(stderr(&output).contains("UTF-16"));
+fn utf16_comes_out_as_redacted_utf8() {
+    let input = "\u{FEFF}é API_TOKEN=Zq7Lm2Xv9Tn6Kd3Wb7Hs\r\n".encode_utf16();
+    let input: Vec<_> = input.flat_map(u16::to_le_bytes).collect();
+    let output = with_input(World::new().guard().arg("redact"), &input);
+    assert_eq!(stdout(&output), "é API_TOKEN=[REDACTED:secret]\r\n");
 }
 
 #[test]

@@ -2,7 +2,6 @@
 
 use std::fs::File;
 use std::io::{self, ErrorKind, Read};
-use std::mem;
 use std::os::fd::AsFd;
 use std::path::{Path, PathBuf};
 
@@ -14,9 +13,6 @@ use crate::host::streams;
 use crate::judge::Judge;
 use crate::redact::Filter;
 use crate::text;
-
-const UTF16_ADVICE: &str =
-    "in which no secret is found; convert it first: iconv -f utf-16 -t utf-8";
 
 #[derive(clap::Subcommand)]
 pub enum RedactCommand {
@@ -64,29 +60,33 @@ fn copy(file: &Path, filter: &mut Filter) -> Result<()> {
         _ => (text::printable_path(file), File::open(file)),
     };
     let unreadable = || format!("cannot read {name}");
-    let mut input = input.with_context(unreadable)?;
+    let mut input = text::utf8_reader(Waiting(input.with_context(unreadable)?));
     let write = |bytes: &[u8]| {
         streams::write_all(io::stdout().as_fd(), bytes).context("cannot write the output")
     };
     let mut chunk = vec![0; Filter::CHUNK];
-    let mut is_first = true;
     loop {
-        match input.read(&mut chunk) {
-            Ok(0) => return write(filter.finish()),
-            Ok(length) => {
-                let bytes = &chunk[..length];
-                if mem::take(&mut is_first) && matches!(bytes, [0xFF, 0xFE, ..] | [0xFE, 0xFF, ..])
+        match input.read(&mut chunk).with_context(unreadable)? {
+            0 => return write(filter.finish()),
+            length => write(filter.push(&chunk[..length]))?,
+        }
+    }
+}
+
+/// Waits for input, even on a descriptor that does not block.
+struct Waiting(File);
+
+impl Read for Waiting {
+    fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
+        loop {
+            match self.0.read(buffer) {
+                Err(error)
+                    if matches!(error.kind(), ErrorKind::WouldBlock | ErrorKind::Interrupted) =>
                 {
-                    eprintln!("guard-exec: {name} seems to be UTF-16, {UTF16_ADVICE}");
+                    streams::readable(&[self.0.as_fd()], true)?;
                 }
-                write(filter.push(bytes))?;
+                result => return result,
             }
-            Err(error)
-                if matches!(error.kind(), ErrorKind::WouldBlock | ErrorKind::Interrupted) =>
-            {
-                streams::readable(&[input.as_fd()], true).with_context(unreadable)?;
-            }
-            Err(error) => return Err(error).with_context(unreadable),
         }
     }
 }
