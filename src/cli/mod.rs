@@ -96,13 +96,17 @@ fn count_own_options(arguments: &[OsString]) -> usize {
         let name = argument.split('=').next().unwrap_or_default();
         count += match name {
             _ if OPTIONS_WITH_VALUE.contains(&&*argument) => 2,
-            _ if OPTIONS_WITH_VALUE.contains(&name) || SWITCHES.contains(&name) => 1,
+            _ if is_own_option(name) => 1,
             // With anything after it, `-h` is bash's option.
             "-h" | "-V" if count + 1 == arguments.len() => 1,
             _ => break,
         };
     }
     count.min(arguments.len())
+}
+
+fn is_own_option(name: &str) -> bool {
+    OPTIONS_WITH_VALUE.contains(&name) || SWITCHES.contains(&name)
 }
 
 fn is_subcommand(word: &OsString) -> bool {

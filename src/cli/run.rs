@@ -43,9 +43,24 @@ pub fn run(arguments: &[OsString], overrides: &Overrides) -> Result<i32> {
             // The shell takes `$0` and its dialect from this name.
             let name = named.file_name().unwrap_or_default().to_owned();
             let shell = Exec::new(real_shell(named)?, [&[name], arguments].concat());
+            refuse_late_options(&shell)?;
             run_shell(&judge, shell, Route::Command)
         }
     }
+}
+
+/// After the script, `--check` would be no more than its argument, and the script would run.
+fn refuse_late_options(shell: &Exec) -> Result<()> {
+    let is_own = |word: &str| super::is_own_option(word.split('=').next().unwrap_or_default());
+    if !shell.argv.iter().any(|word| word.to_str().is_some_and(is_own)) {
+        return Ok(());
+    }
+    let line = ShellLine::parse(&shell.argv, Dialect::of(&text::from_os(&shell.program)))?;
+    let Some(option) = line.unused_arguments().iter().find(|word| is_own(word)) else {
+        return Ok(());
+    };
+    let option = text::printable(option);
+    bail!("{option} must come before the script, so nothing ran: guard-exec {option} ...")
 }
 
 /// Guards a shell that takes bash's arguments.

@@ -4,9 +4,10 @@ use std::ffi::OsString;
 
 use anyhow::{Context, Result};
 
+use super::script_file::{self, ScriptFile};
 use crate::effects::{Action, ShellScript};
 use crate::syntax::{Dialect, options};
-use crate::text;
+use crate::{expressions, text};
 
 pub struct ShellLine {
     pub dialect: Dialect,
@@ -60,6 +61,24 @@ impl ShellLine {
             options: self.options().to_vec(),
             is_file,
         })
+    }
+
+    /// The words after the script that cannot be meant for it: `$0`, and all of them if it does not
+    /// look at its arguments.
+    pub fn unused_arguments(&self) -> &[String] {
+        const USE: &str = r"\$\{?[#!]?[0-9@*#]|\b(getopts|argv|BASH_ARGV|source)\b|(^|[\s;])\. |\bfor +\w+\s*(;|\sdo\b)";
+        let after = self.words.get(self.first_operand + 1..).unwrap_or_default();
+        let looks = |script: &str| expressions::is_match(USE, script);
+        match &self.source {
+            Source::Command(script) if looks(script) => &after[..after.len().min(1)],
+            Source::Command(_) => after,
+            // A pipe is not opened twice.
+            Source::File(name) if text::to_path(name).is_file() => match script_file::open(name) {
+                Ok(ScriptFile::Text(script)) if !looks(&script) => after,
+                _ => &[],
+            },
+            _ => &[],
+        }
     }
 
     pub fn quoted(&self) -> String {

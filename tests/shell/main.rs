@@ -8,6 +8,7 @@ mod check;
 mod dialects;
 mod install;
 mod invocation;
+mod late_options;
 mod limits;
 mod process;
 mod real_shell;
