@@ -116,5 +116,5 @@ rules:
       no_match: [alembic upgrade head, flyway migrate, mix ecto.migrate, supabase db diff, mvn clean, cargo build]
 
 lists:
-  # Variables that choose a framework's database. A rule's `flags` match them, as in `RAILS_ENV=test`.
-  mode_variables: [RAILS_ENV, MIX_ENV, NODE_ENV]
+  # Variables that choose a framework's database or an agent's mode. A rule's `flags` match them, as in `RAILS_ENV=test`.
+  mode_variables: [RAILS_ENV, MIX_ENV, NODE_ENV, CLAUDE_CODE_SIMPLE, CLAUDE_CODE_SAFE_MODE, OPENCODE_PURE]

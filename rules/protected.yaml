@@ -10,6 +10,8 @@ lists:
     .codex/config.toml, .codex/hooks.json, .codex/rules, .gemini/settings.json, .gemini/policies,
     .cursor/hooks.json, .cursor/mcp.json, .cursor/cli.json, .copilot/hooks, .copilot/settings.json,
     .copilot/config.json, .github/hooks, .github/copilot/settings.json, .github/copilot/settings.local.json,
-    .gemini/trustedFolders.json, .opencode/plugins,
+    .gemini/trustedFolders.json, .gemini/.env, .opencode/plugins, .opencode/plugin, .config/goose/settings.json,
+    .config/goose/settings.local.json, .grok/hooks, .grok/config.toml, .grok/disabled-hooks, .grok/trusted_folders.toml,
+    .devin/hooks.v1.json, .devin/config.json, .devin/config.local.json, .config/devin/config.json, .vscode/mcp.json,
     .pi/extensions, .pi/settings.json, .pi/agent/extensions, .pi/agent/settings.json, .agents/plugins,
     .openhands/hooks.json]
