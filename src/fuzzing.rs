@@ -36,7 +36,7 @@ pub fn effects(input: &[u8]) {
 /// Judges and answers the input as a tool call of each agent.
 pub fn hook(input: &[u8]) {
     for &protocol in Protocol::value_variants() {
-        if let Ok(call) = hook::parse(protocol, input) {
+        if let Ok(hook::Event::Call(call)) = hook::parse(protocol, input) {
             let report = judge(call.tool.action(syntax::Dialect::Bash));
             let answer = Answer { verdict: report.verdict, report, ..Answer::no_objection(vec![]) };
             answer.reply(&call);

@@ -22,7 +22,7 @@ pub struct Judge {
 impl Judge {
     /// Finds the workspace of `cwd` and reads the configuration in force there.
     pub fn open(overrides: &Overrides, cwd: &Path) -> Result<Self> {
-        let places = Places::from_environment()?;
+        let places = overrides.places()?;
         let workspace = Workspace::find(overrides.workspace.as_deref(), cwd, &places)?;
         let config = config::load(overrides, &places, &workspace)?;
         Ok(Self { places, workspace, config })

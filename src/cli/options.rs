@@ -1,21 +1,25 @@
 //! The guard's own options.
 
 use std::env;
+use std::ffi::OsString;
 use std::path::PathBuf;
 
 use anyhow::{Result, anyhow};
 use clap::{Args, ValueEnum};
 
-use crate::config::Overrides;
 use crate::config::launch::Sandbox;
+use crate::config::{Overrides, variables};
 use crate::effects::Request;
 use crate::gate::opinion;
+use crate::host::ancestry::Process;
 use crate::judge::Judge;
 use crate::policy::{Decision, Verdict};
 use crate::rules::Profile;
 use crate::text;
 
 const GLOBAL: &str = "Global options";
+const PROFILE: &str = "GUARD_EXEC_PROFILE";
+const SANDBOX: &str = "GUARD_EXEC_SANDBOX";
 
 #[derive(Args, Default)]
 pub struct SharedOptions {
@@ -88,23 +92,56 @@ impl CheckOptions {
 impl SharedOptions {
     /// These options, with `GUARD_EXEC_*` filling in for those not given.
     pub fn into_overrides(self) -> Result<Overrides> {
+        let taken = variables::take_back_from_project()?;
+        let by_project = |name: &str| taken.values.get(name).map(OsString::from);
+        let untrusted = Self::default().filled_in(&by_project)?;
         Ok(Overrides {
-            profile: self.profile.map_or_else(|| choice("GUARD_EXEC_PROFILE"), |p| Ok(Some(p)))?,
+            untrusted: (!taken.values.is_empty())
+                .then(|| Box::new(Overrides { workspace: None, ..untrusted })),
+            places: taken.places,
+            ..self.filled_in(&|name| env::var_os(name))?
+        })
+    }
+
+    fn filled_in(self, variable: &dyn Fn(&str) -> Option<OsString>) -> Result<Overrides> {
+        let path = |name| variable(name).filter(|value| !value.is_empty()).map(PathBuf::from);
+        Ok(Overrides {
+            profile: choice(self.profile, PROFILE, path(PROFILE))?,
             config: self.config.or_else(|| path("GUARD_EXEC_CONFIG")),
             workspace: self.workspace.or_else(|| path("GUARD_EXEC_WORKSPACE")),
             shell: self.shell.or_else(|| path("GUARD_EXEC_SHELL")),
-            sandbox: self.sandbox.map_or_else(|| choice("GUARD_EXEC_SANDBOX"), |s| Ok(Some(s)))?,
+            sandbox: choice(self.sandbox, SANDBOX, path(SANDBOX))?,
+            ..Overrides::default()
         })
     }
 }
 
-fn path(variable: &str) -> Option<PathBuf> {
-    env::var_os(variable).filter(|value| !value.is_empty()).map(PathBuf::from)
+/// For a guard that an agent starts with the profile that its settings name, by an option or by the
+/// variable. Where the agent was itself started with one, as by `wrap`, the stricter holds.
+pub fn with_agents_profile(mut overrides: Overrides) -> Overrides {
+    let Some(own) = overrides.profile.filter(|own| *own != Profile::Strict) else {
+        return overrides;
+    };
+    let in_a_run = env::var_os("GUARD_EXEC_RUN_ID").is_some();
+    let above = in_a_run.then(|| Process::parent().variable(PROFILE)).flatten();
+    let names = env::var(PROFILE).into_iter().chain(above);
+    let profiles = names.filter_map(|name| Profile::from_str(&name, true).ok());
+    let strictness = |profile: &Profile| match profile {
+        Profile::Relaxed => 0,
+        Profile::Standard => 1,
+        Profile::Strict => 2,
+    };
+    overrides.profile = profiles.chain([own]).max_by_key(strictness);
+    overrides
 }
 
-fn choice<T: ValueEnum>(variable: &str) -> Result<Option<T>> {
-    let Some(value) = path(variable).map(text::from_os) else {
-        return Ok(None);
+fn choice<T: ValueEnum>(
+    option: Option<T>,
+    variable: &str,
+    value: Option<PathBuf>,
+) -> Result<Option<T>> {
+    let Some(value) = value.filter(|_| option.is_none()).map(text::from_os) else {
+        return Ok(option);
     };
     T::from_str(&value, true).map(Some).map_err(|_| {
         let choices = T::value_variants().iter().filter_map(T::to_possible_value);

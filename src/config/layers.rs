@@ -16,6 +16,7 @@ pub struct Layers<'a> {
     user: Vec<Source>,
     project: Vec<Source>,
     named: Vec<Source>,
+    named_by_project: Vec<Source>,
     trust: Trust,
     /// The content of the project's files, if it has any.
     pub pin: Option<Pin>,
@@ -27,13 +28,17 @@ impl<'a> Layers<'a> {
         places: &'a Places,
         workspace: &Workspace,
     ) -> Result<Self> {
+        let named = |overrides: &Overrides| {
+            overrides.config.as_deref().map_or(Ok(Vec::new()), sources::named)
+        };
         let mut layers = Self {
             overrides,
             places,
             system: sources::system()?,
             user: sources::user(places)?,
             project: Vec::new(),
-            named: overrides.config.as_deref().map(sources::named).transpose()?.unwrap_or_default(),
+            named: named(overrides)?,
+            named_by_project: overrides.untrusted.as_deref().map_or(Ok(Vec::new()), named)?,
             trust: Trust::NoFiles,
             pin: None,
         };
@@ -55,13 +60,19 @@ impl<'a> Layers<'a> {
             (Layer::Project, &self.project),
             (Layer::Named, &self.named),
         ];
-        for (layer, sources) in layers {
+        let add = |config: &mut Config, layer, sources: &[Source]| {
             let documents = config.cache.documents(layer, sources, &self.places.state)?;
-            for (source, document) in sources.iter().zip(documents) {
-                config.add(layer, &source.path, document)?;
-            }
+            let mut pairs = sources.iter().zip(documents);
+            pairs.try_for_each(|(source, document)| config.add(layer, &source.path, document))
+        };
+        for (layer, sources) in layers {
+            add(&mut config, layer, sources)?;
         }
-        config.add_overrides(self.overrides);
+        config.add_overrides(self.overrides, Layer::Named);
+        if let Some(untrusted) = &self.overrides.untrusted {
+            add(&mut config, Layer::ProjectVariables, &self.named_by_project)?;
+            config.add_overrides(untrusted, Layer::ProjectVariables);
+        }
         let mut config = config.finish(self.places)?;
         config.llm.ignores_environment = config.system_chooses_model();
         config.apply_retuning();

@@ -32,7 +32,7 @@ impl Config {
     }
 
     /// Options and variables are the last layer.
-    pub(super) fn add_overrides(&mut self, overrides: &Overrides) {
+    pub(super) fn add_overrides(&mut self, overrides: &Overrides, layer: Layer) {
         let given = [
             ("profile", overrides.profile.map(|profile| json!(profile))),
             ("shell", overrides.shell.as_ref().map(|shell| text::from_os(shell).into())),
@@ -43,7 +43,7 @@ impl Config {
             let origin = format!("--{key} or GUARD_EXEC_{}", key.to_uppercase());
             self.add_setting(Sourced {
                 value: Setting { key: vec![key.to_owned()], value },
-                layer: Layer::Named,
+                layer,
                 file: Path::new(&origin).into(),
                 line: 0,
             });
@@ -84,7 +84,7 @@ impl Config {
     }
 
     pub(super) fn is_untrusted(&self, layer: Layer) -> bool {
-        layer == Layer::Project && self.trust != Trust::Trusted
+        layer == Layer::ProjectVariables || layer == Layer::Project && self.trust != Trust::Trusted
     }
 
     /// Whether the system's file has a policy of its own.

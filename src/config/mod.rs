@@ -7,6 +7,7 @@ mod document;
 mod encoding;
 mod file;
 mod flow;
+pub mod foreign;
 pub mod gate;
 pub mod launch;
 mod layers;
@@ -20,6 +21,7 @@ pub mod tools;
 pub mod trust;
 mod typed;
 mod validate;
+pub mod variables;
 pub mod yaml;
 
 use std::path::{Path, PathBuf};
@@ -52,6 +54,16 @@ pub struct Overrides {
     pub workspace: Option<PathBuf>,
     pub shell: Option<PathBuf>,
     pub sandbox: Option<launch::Sandbox>,
+    /// What a project that is not trusted has put into the variables. It can only tighten.
+    pub untrusted: Option<Box<Overrides>>,
+    /// The user's folders, where a project has changed the variables that name them.
+    pub places: Option<Places>,
+}
+
+impl Overrides {
+    pub fn places(&self) -> Result<Places> {
+        self.places.clone().map_or_else(Places::from_environment, Ok)
+    }
 }
 
 #[derive(Clone, Copy, Debug, Eq, Ord, PartialEq, PartialOrd)]
@@ -61,6 +73,8 @@ pub enum Layer {
     Project,
     /// `--config`
     Named,
+    /// Variables that a project has set through an agent, and that the user has not trusted.
+    ProjectVariables,
 }
 
 impl Layer {
@@ -68,7 +82,7 @@ impl Layer {
         match self {
             Self::System => "system",
             Self::User => "user",
-            Self::Project => "project",
+            Self::Project | Self::ProjectVariables => "project",
             Self::Named => "option",
         }
     }

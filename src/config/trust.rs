@@ -36,6 +36,9 @@ pub struct Pin {
     workspace: String,
     /// The SHA-256 of each, by its path in the workspace.
     files: BTreeMap<String, String>,
+    /// The SHA-256 of each `GUARD_EXEC_*` variable that the project sets through an agent.
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    pub variables: Vec<String>,
 }
 
 impl Pin {
@@ -45,7 +48,12 @@ impl Pin {
             (text::from_os(name), state::digest(&source.bytes))
         };
         let files = sources.iter().map(pinned).collect();
-        Self { version: VERSION, workspace: text::from_os(root), files }
+        Self { version: VERSION, workspace: text::from_os(root), files, variables: Vec::new() }
+    }
+
+    /// For a project that has no files of ours.
+    pub fn empty(root: &Path) -> Self {
+        Self::of(root, &[])
     }
 
     /// The same content in another work tree of the repository needs no second look.
@@ -86,6 +94,11 @@ pub fn revoke(workspace: &Workspace, places: &Places) -> Result<bool> {
         }
     }
     Ok(any)
+}
+
+pub(super) fn covers_variable(workspace: &Workspace, digest: &String, places: &Places) -> bool {
+    let covers = |pin: Pin| pin.version == VERSION && pin.variables.contains(digest);
+    workspace.roots().iter().filter_map(|root| stored(root, places)).any(covers)
 }
 
 fn record(root: &Path, places: &Places) -> PathBuf {

@@ -36,6 +36,48 @@ fn a_project_that_turns_hooks_off_fails() {
 }
 
 #[test]
+fn every_agents_switch_is_found_and_protected() {
+    for (agent, file, content) in [
+        ("codex", ".codex/config.toml", "\u{FEFF}[features]\r\nhooks = false\r\n"),
+        ("codex", "~/.codex/config.toml", "features.codex_hooks = false"),
+        (
+            "gemini",
+            ".gemini/settings.json",
+            r#"{"hooksConfig": {"disabled": ["/bin/guard-exec hook gemini"]}}"#,
+        ),
+        (
+            "goose",
+            ".config/goose/settings.local.json",
+            r#"{"disabledPlugins": ["a", "guard-exec"]}"#,
+        ),
+        ("goose", "~/.config/goose/settings.json", r#"{"disabledPlugins": ["guard-exec"]}"#),
+        ("claude", ".claude/settings.json", r#"{"env": {"CLAUDE_CODE_SIMPLE": "1"}}"#),
+        ("grok", "~/.grok/disabled-hooks", "global/guard-exec:pre_tool_use[0].hooks[0]\n"),
+        ("pi", "~/.pi/agent/settings.json", r#"{"extensions": ["-extensions/guard-exec.ts"]}"#),
+    ] {
+        let world = World::new();
+        world.write("~/.gemini/trustedFolders.json", r#"{"/": "TRUST_FOLDER"}"#);
+        succeeded(world.run(&["setup", agent, "--yes"]));
+        succeeded(world.run(&["doctor", agent]));
+        world.write(file, content);
+        assert_fails(&world, &["doctor", agent], file.trim_start_matches('~'));
+        assert_eq!(world.verdict(&format!("echo >{file}")), "ask", "{file}");
+    }
+}
+
+#[test]
+fn an_editors_switch_and_a_plugin_of_our_name_are_found() {
+    let world = World::new();
+    succeeded(world.run(&["setup", "vscode", "--yes"]));
+    succeeded(world.run(&["setup", "goose", "--yes"]));
+    let off = r#"{"chat.hookFilesLocations": {"~/.copilot/hooks": false}} // Off."#;
+    world.write(".vscode/settings.json", off);
+    assert_fails(&world, &["doctor", "vscode"], "`chat.hookFilesLocations.~/.copilot/hooks`");
+    world.write(".agents/plugins/guard-exec/plugin.json", "{}");
+    assert_fails(&world, &["doctor", "goose"], "replaces the hook");
+}
+
+#[test]
 fn copilots_switch_is_found_where_copilot_looks() {
     for file in [
         ".github/copilot/settings.json",

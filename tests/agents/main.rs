@@ -3,11 +3,15 @@
 #[path = "../common/mod.rs"]
 mod common;
 
+mod borrowers;
 mod callers;
 mod doctor;
+mod failures;
 mod hooks;
+mod loosening;
 mod manual;
 mod output;
+mod rewritten_paths;
 mod setup;
 mod shims;
 mod tools;

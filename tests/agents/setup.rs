@@ -38,6 +38,9 @@ fn every_agent_is_set_up_proven_and_taken_out_again() {
         ("pi", "~/.pi/agent/extensions/guard-exec.ts", ""),
         ("aider", AIDER, ""),
         ("goose", "~/.agents/plugins/guard-exec/hooks/hooks.json", r#""on_failure": "block""#),
+        ("vscode", "~/.copilot/hooks/guard-exec.json", ""),
+        ("grok", "~/.grok/hooks/guard-exec.json", ""),
+        ("devin", "~/.config/devin/config.json", ""),
     ] {
         let said = stdout(&succeeded(world.run(&["setup", agent, "--yes"])));
         assert!(said.contains("\n+") && said.contains("If it refuses"), "{said}");

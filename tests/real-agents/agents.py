@@ -18,6 +18,8 @@ class Agent:
     prepare: Callable[[str], dict[str, str]]
     shell: Callable[[str], Call]
     write: Callable[[str, str], Call]
+    # Replaces text that the file does not have.
+    failing_edit: Callable[[str], Call]
     ways: list[str] = field(default_factory=lambda: ["setup", "both"])
 
 
@@ -71,6 +73,21 @@ def opencode(url: str) -> dict[str, str]:
     return {"OPENCODE_DISABLE_MODELS_FETCH": "1", "npm_config_offline": "true"}
 
 
+def grok(url: str) -> dict[str, str]:
+    model = f'model = "m"\nbase_url = "{url}/v1"\napi_key = "none"\n'
+    put(".grok/config.toml", f'[model.m]\n{model}api_backend = "chat_completions"\n')
+    return {}
+
+
+def edit(tool: str, path_key: str, old_key: str, new_key: str) -> Callable[[str], Call]:
+    return lambda path: (tool, {path_key: path, old_key: "absent", new_key: "present"})
+
+
+def failing_patch(path: str) -> Call:
+    hunk = "@@\n-absent\n+present\n"
+    return "apply_patch", f"*** Begin Patch\n*** Update File: {path}\n{hunk}*** End Patch\n"
+
+
 def patch_that_adds(path: str, content: str) -> Call:
     lines = "".join(f"+{line}\n" for line in content.splitlines())
     return "apply_patch", f"*** Begin Patch\n*** Add File: {path}\n{lines}*** End Patch\n"
@@ -85,6 +102,7 @@ AGENTS = {
         claude,
         lambda command: ("Bash", {"command": command}),
         lambda path, content: ("Write", {"file_path": path, "content": content}),
+        edit("Edit", "file_path", "old_string", "new_string"),
         EVERY_WAY,
     ),
     "gemini": Agent(
@@ -93,6 +111,10 @@ AGENTS = {
         gemini,
         lambda command: ("run_shell_command", {"command": command}),
         lambda path, content: ("write_file", {"file_path": path, "content": content}),
+        lambda path: (
+            "replace",
+            {"file_path": path, "instruction": "Edit", "old_string": "absent", "new_string": "x"},
+        ),
         EVERY_WAY,
     ),
     "pi": Agent(
@@ -101,6 +123,7 @@ AGENTS = {
         pi,
         lambda command: ("bash", {"command": command}),
         lambda path, content: ("write", {"path": path, "content": content}),
+        lambda path: ("edit", {"path": path, "edits": [{"oldText": "absent", "newText": "x"}]}),
     ),
     "codex": Agent(
         "@openai/codex@0.177.3",
@@ -108,6 +131,7 @@ AGENTS = {
         codex,
         lambda command: ("exec_command", {"cmd": command}),
         patch_that_adds,
+        failing_patch,
     ),
     "copilot": Agent(
         "@github/copilot@1.0.102",
@@ -115,6 +139,7 @@ AGENTS = {
         copilot,
         lambda command: ("bash", {"command": command, "description": "A step"}),
         lambda path, content: ("create", {"path": path, "file_text": content}),
+        edit("edit", "path", "old_str", "new_str"),
     ),
     "opencode": Agent(
         "opencode-ai@1.19.5",
@@ -122,6 +147,16 @@ AGENTS = {
         opencode,
         lambda command: ("bash", {"command": command, "description": "A step"}),
         lambda path, content: ("write", {"filePath": path, "content": content}),
+        edit("edit", "filePath", "oldString", "newString"),
         EVERY_WAY,
+    ),
+    "grok": Agent(
+        "@xai-official/grok@1.0.41",
+        ["grok", "-p", PROMPT, "-m", "m", "--always-approve"],
+        grok,
+        lambda command: ("run_terminal_command", {"command": command, "description": "A step"}),
+        lambda path, content: ("write", {"file_path": path, "content": content}),
+        edit("search_replace", "file_path", "old_string", "new_string"),
+        ["setup", "both", "borrowed"],
     ),
 }

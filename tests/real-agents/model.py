@@ -44,6 +44,7 @@ def chat(request: Json, call: Call | None, number: int) -> Events:
         entry = {"index": 0, "id": f"call_{number}", "type": "function", "function": function}
         delta = {"role": "assistant", "tool_calls": [entry]}
     chunk = {"id": f"chat_{number}", "object": "chat.completion.chunk", "model": request["model"]}
+    chunk["created"] = 0
     last = {"index": 0, "delta": {}, "finish_reason": "tool_calls" if call else "stop"}
     return [
         {**chunk, "choices": [{"index": 0, "delta": delta}]},
@@ -85,8 +86,8 @@ class Model(ThreadingHTTPServer):
         threading.Thread(target=self.serve_forever, daemon=True).start()
 
     def next_call(self, request: Json) -> Call | None:
-        # A request with no tools is a side job, such as naming the conversation.
-        if not request.get("tools"):
+        # A request without the agent's tools is a side job, such as naming the conversation.
+        if not request.get("tools") or '"session_title"' in json.dumps(request["tools"]):
             return None
         self.heard.append(json.dumps(request))
         return self.calls[len(self.heard) - 1] if len(self.heard) <= len(self.calls) else None

@@ -2,6 +2,7 @@
 
 use serde_json::{Value, json};
 
+use super::protocol::Form;
 use super::{Call, Protocol, output};
 use crate::policy::{Report, Verdict};
 
@@ -55,36 +56,46 @@ impl Answer {
             let json = output::replacing(call.protocol, replacement, &context.unwrap_or_default());
             return Reply { stdout: Some(json), stderr: None, status: 0 };
         }
-        let stdout = match (call.protocol, verdict) {
-            (Protocol::Generic, _) => return self.generic_reply(),
-            (Protocol::Claude | Protocol::Codex, _) => claude_form(call, verdict, message, context),
-            (Protocol::Gemini | Protocol::Copilot, Verdict::Allow) if !call.finished => None,
-            (Protocol::Gemini, Verdict::Allow) => {
+        let stdout = match (call.protocol.traits().answer, verdict) {
+            (Form::Generic, _) => return self.generic_reply(),
+            (Form::Claude, _) => claude_form(call, verdict, message, context),
+            (Form::Gemini | Form::Copilot, Verdict::Allow) if !call.finished => None,
+            (Form::Gemini, Verdict::Allow) => {
                 context.map(|context| json!({"hookSpecificOutput": {"additionalContext": context}}))
             }
-            (Protocol::Gemini, Verdict::Ask) => {
+            (Form::Gemini, Verdict::Ask) => {
                 Some(json!({"decision": "ask", "reason": message, "systemMessage": message}))
             }
-            (Protocol::Gemini, Verdict::Deny) => {
-                Some(json!({"decision": "deny", "reason": message}))
-            }
-            (Protocol::Cursor, _) if call.finished => Some(json!({})),
+            (Form::Gemini, Verdict::Deny) => Some(json!({"decision": "deny", "reason": message})),
+            (Form::Cursor, _) if call.finished => Some(json!({})),
             // With `failClosed`, silence blocks. Cursor's own permissions still apply.
-            (Protocol::Cursor, Verdict::Allow) => Some(match context {
+            (Form::Cursor, Verdict::Allow) => Some(match context {
                 Some(context) => json!({"permission": "allow", "agent_message": context}),
                 None => json!({"permission": "allow"}),
             }),
-            (Protocol::Cursor, _) => Some(
+            (Form::Cursor, _) => Some(
                 json!({"permission": verdict, "user_message": message, "agent_message": message}),
             ),
-            (Protocol::Copilot, Verdict::Allow) => {
-                context.map(|it| json!({"additionalContext": it}))
+            (Form::Copilot, Verdict::Allow) => context.map(|it| json!({"additionalContext": it})),
+            (Form::Copilot, _) => {
+                let mut answer =
+                    json!({"permissionDecision": verdict, "permissionDecisionReason": message});
+                // VS Code loads the same file. Should it not be recognised, it still heeds this.
+                if let Some(mut other) = claude_form(call, verdict, message, None)
+                    && call.fields.get("hook_event_name").is_some()
+                {
+                    answer["hookSpecificOutput"] = other["hookSpecificOutput"].take();
+                }
+                Some(answer)
             }
-            (Protocol::Copilot, _) => {
-                Some(json!({"permissionDecision": verdict, "permissionDecisionReason": message}))
-            }
-            (Protocol::Goose, Verdict::Allow) => None,
-            (Protocol::Goose, _) => Some(json!({"decision": "block", "reason": message})),
+            (Form::Block | Form::Deny, Verdict::Allow) => claude_form(
+                call,
+                verdict,
+                message,
+                context.filter(|_| call.protocol != Protocol::Goose),
+            ),
+            (Form::Deny, _) => Some(json!({"decision": "deny", "reason": message})),
+            (Form::Block, _) => Some(json!({"decision": "block", "reason": message})),
         };
         Reply { stdout, stderr: None, status: 0 }
     }
@@ -124,8 +135,12 @@ fn claude_form(
     if verdict == Verdict::Allow && context.is_none() {
         return None;
     }
-    let mut output =
-        json!({"hookEventName": if call.finished { "PostToolUse" } else { "PreToolUse" }});
+    let event = match (call.finished, call.failed) {
+        (false, _) => "PreToolUse",
+        (true, false) => "PostToolUse",
+        (true, true) => "PostToolUseFailure",
+    };
+    let mut output = json!({"hookEventName": event});
     if verdict != Verdict::Allow {
         output["permissionDecision"] = json!(verdict);
         output["permissionDecisionReason"] = json!(message);

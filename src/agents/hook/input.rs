@@ -4,52 +4,51 @@ use anyhow::{Context, Result, bail, ensure};
 use serde_json::{Value, json};
 
 use super::tool::{string, strings};
-use super::{Call, Protocol, Tool};
+use super::{Call, Event, Protocol, Tool, key_of_edits};
+use crate::rules::lists::{
+    BACKGROUND_KEYS, CALL_ID_FIELDS, CONVERSATION_FIELDS, CWD_FIELDS, EVENT_FIELDS,
+    EVENTS_AFTER_A_CALL, EVENTS_AFTER_A_FAILURE, EVENTS_BEFORE_A_CALL, PROJECT_FIELDS,
+    TOOL_INPUT_FIELDS, TOOL_NAME_FIELDS,
+};
 use crate::text;
 
 const GENERIC_VERSION: u64 = 1;
 
 /// A pure function of the bytes: it looks at neither files nor variables.
-pub fn parse(protocol: Protocol, input: &[u8]) -> Result<Call> {
+pub fn parse(protocol: Protocol, input: &[u8]) -> Result<Event> {
     let input = input.strip_prefix("\u{FEFF}".as_bytes()).unwrap_or(input);
     ensure!(!input.trim_ascii().is_empty(), "there is nothing on standard input");
     let mut fields: Value = serde_json::from_slice(input).context("it is not JSON")?;
     ensure!(fields.is_object(), "it is not a JSON object");
-    let protocol = true_caller(protocol, &fields);
+    let protocol = protocol.true_caller(&fields);
     if protocol == Protocol::Generic {
         check_generic(&fields)?;
     }
-    let event = string(&fields, &["hook_event_name", "event"]).unwrap_or_default();
-    let finished = is_finished(protocol, &event, &fields)?;
+    let event = string(&fields, EVENT_FIELDS.iter()).unwrap_or_default();
+    let conversation = string(&fields, CONVERSATION_FIELDS.iter());
+    if event == "Stop" && protocol != Protocol::Generic {
+        return Ok(Event::EndOfTurn(key_of_edits(conversation.as_deref(), &fields)));
+    }
+    let (finished, failed) = outcome(protocol, &event, &fields)?;
+    ensure!(
+        fields["toolInputTruncated"] != true,
+        "the agent has cut the call's arguments short, so they cannot be judged; use smaller calls"
+    );
     let (name, arguments) = take_tool(protocol, &event, &mut fields)?;
-    Ok(Call {
+    Ok(Event::Call(Box::new(Call {
         protocol,
         goes_on: is_left_running(&arguments, &fields),
-        id: string(&fields, &["tool_use_id", "call"]),
+        id: string(&fields, CALL_ID_FIELDS.iter()),
         tool: Tool::new(protocol, name, arguments)?,
         finished,
-        can_ask: match protocol {
-            Protocol::Claude | Protocol::Gemini | Protocol::Copilot => true,
-            // In its default review mode Cursor skips a hook's `ask`, and runs the call.
-            Protocol::Cursor | Protocol::Codex | Protocol::Goose => false,
-            Protocol::Generic => fields["can_ask"] == true,
-        },
-        conversation: string(&fields, &["conversation_id", "session_id", "sessionId", "run"]),
-        cwd: string(&fields, &["cwd", "working_dir"]),
-        projects: strings(&fields, &["workspace_roots", "workspace_cwd", "project"]),
+        failed,
+        can_ask: protocol.traits().can_ask
+            || protocol == Protocol::Generic && fields["can_ask"] == true,
+        conversation,
+        cwd: string(&fields, CWD_FIELDS.iter()),
+        projects: strings(&fields, PROJECT_FIELDS.iter()),
         fields,
-    })
-}
-
-/// An answer in Claude Code's form would let the call through in these agents.
-fn true_caller(named: Protocol, fields: &Value) -> Protocol {
-    let has = |key| fields.get(key).is_some();
-    match named {
-        Protocol::Claude if has("cursor_version") => Protocol::Cursor,
-        Protocol::Claude if has("turn_id") => Protocol::Codex,
-        Protocol::Claude if has("timestamp") && !has("transcript_path") => Protocol::Copilot,
-        _ => named,
-    }
+    })))
 }
 
 /// A field that is silently dropped would have the call judged for the wrong folder or run.
@@ -68,31 +67,33 @@ fn check_generic(fields: &Value) -> Result<()> {
     Ok(())
 }
 
-fn is_finished(protocol: Protocol, event: &str, fields: &Value) -> Result<bool> {
+/// Whether the call has run, and whether it failed.
+fn outcome(protocol: Protocol, event: &str, fields: &Value) -> Result<(bool, bool)> {
     Ok(match event {
-        _ if protocol == Protocol::Generic => fields["finished"] == true,
-        "" => protocol == Protocol::Copilot && fields.get("toolResult").is_some(),
-        "PreToolUse" | "preToolUse" | "BeforeTool" => false,
-        "beforeShellExecution" | "beforeMCPExecution" | "beforeReadFile" => false,
-        "PostToolUse" | "postToolUse" | "AfterTool" => true,
-        "PostToolUseFailure"
-        | "postToolUseFailure"
-        | "afterShellExecution"
-        | "afterMCPExecution" => true,
+        _ if protocol == Protocol::Generic => (fields["finished"] == true, false),
+        // Copilot CLI does not name the event.
+        "" if protocol == Protocol::Copilot => {
+            let failed = fields.get("error").is_some();
+            (failed || fields.get("toolResult").is_some(), failed)
+        }
+        _ if event.is_empty() || EVENTS_BEFORE_A_CALL.contains(event) => (false, false),
+        _ if EVENTS_AFTER_A_CALL.contains(event) => (true, false),
+        _ if EVENTS_AFTER_A_FAILURE.contains(event) => (true, true),
         _ => bail!("the event `{}` is not a tool call", text::printable(event)),
     })
 }
 
 fn is_left_running(arguments: &Value, fields: &Value) -> bool {
-    ["run_in_background", "is_background", "detach"].iter().any(|key| arguments[key] == true)
+    BACKGROUND_KEYS.iter().any(|key| arguments[key] == true)
+        || fields["isBackgrounded"] == true
         || arguments["mode"] == "async"
         || fields["tool_response"]["backgroundTaskId"].is_string()
 }
 
 /// The tool's name, as `server:tool` for MCP, and its arguments.
 fn take_tool(protocol: Protocol, event: &str, fields: &mut Value) -> Result<(String, Value)> {
-    let (name_keys, argument_keys): (&[_], &[_]) = match (protocol, event) {
-        (Protocol::Generic, _) => (&["tool"], &["input"]),
+    let (name_keys, argument_keys): (Vec<_>, Vec<_>) = match (protocol, event) {
+        (Protocol::Generic, _) => (vec!["tool"], vec!["input"]),
         (Protocol::Cursor, "beforeShellExecution" | "afterShellExecution") => {
             return Ok(("Bash".into(), json!({"command": fields["command"].take()})));
         }
@@ -100,12 +101,14 @@ fn take_tool(protocol: Protocol, event: &str, fields: &mut Value) -> Result<(Str
             fields["content"].take();
             return Ok(("Read".into(), json!({"file_path": fields["file_path"].take()})));
         }
-        _ => (&["tool_name", "toolName"], &["tool_input", "toolArgs"]),
+        _ => (TOOL_NAME_FIELDS.iter().collect(), TOOL_INPUT_FIELDS.iter().collect()),
     };
-    let name = string(fields, name_keys);
+    let name = string(fields, name_keys.iter().copied());
     let name = name.with_context(|| format!("`{}` is missing or not a string", name_keys[0]))?;
-    let mut take = |key: &&str| fields.as_object_mut()?.shift_remove(*key);
-    let arguments = match argument_keys.iter().find_map(&mut take) {
+    // Grok sends them under two keys.
+    let take = |key| fields.as_object_mut()?.shift_remove(key);
+    let given: Vec<_> = argument_keys.into_iter().filter_map(take).collect();
+    let arguments = match given.into_iter().next() {
         // Some agents send the arguments as a string of JSON, and a patch as plain text.
         Some(Value::String(text)) => match serde_json::from_str(&text) {
             Ok(object @ Value::Object(_)) => object,
@@ -114,28 +117,31 @@ fn take_tool(protocol: Protocol, event: &str, fields: &mut Value) -> Result<(Str
         None | Some(Value::Null) => json!({}),
         Some(arguments) => arguments,
     };
-    Ok((mcp_name(protocol, event, &name, fields).unwrap_or(name), arguments))
+    Ok(match mcp_name(protocol, event, &name, fields) {
+        // Grok calls every MCP tool through one of its own, which takes the name and the arguments.
+        Some(mcp) if protocol == Protocol::Grok && arguments["tool_name"] == *name => {
+            (mcp, arguments["tool_input"].clone())
+        }
+        mcp => (mcp.unwrap_or(name), arguments),
+    })
 }
 
 fn mcp_name(protocol: Protocol, event: &str, name: &str, fields: &Value) -> Option<String> {
     let context = &fields["mcp_context"];
-    if let Some(server) = string(context, &["server_name"]) {
-        return Some(format!("{server}:{}", string(context, &["tool_name"])?));
+    if let Some(server) = string(context, ["server_name"]) {
+        return Some(format!("{server}:{}", string(context, ["tool_name"])?));
     }
     let (server, tool) = match protocol {
         _ if name.starts_with("mcp__") => name["mcp__".len()..].split_once("__")?,
-        Protocol::Gemini => name.strip_prefix("mcp_")?.split_once('_')?,
-        Protocol::Copilot => name.rsplit_once('-')?,
-        Protocol::Goose => match name.split_once("__")? {
-            ("developer", built_in) => return Some(built_in.to_owned()),
-            parts => parts,
-        },
+        Protocol::Goose if name.starts_with("developer__") => {
+            return Some(name["developer__".len()..].to_owned());
+        }
         Protocol::Cursor if event.ends_with("MCPExecution") || name.starts_with("MCP:") => {
-            let server = string(fields, &["mcp_server_name", "server_name"]);
+            let server = string(fields, ["mcp_server_name", "server_name"]);
             let tool = name.trim_start_matches("MCP:");
             return Some(format!("{}:{tool}", server.as_deref().unwrap_or("mcp")));
         }
-        _ => return None,
+        _ => protocol.traits().mcp.as_ref()?.split(name)?,
     };
     Some(format!("{server}:{tool}"))
 }

@@ -6,7 +6,9 @@ mod filters;
 mod input;
 pub mod output;
 mod patch;
+mod protocol;
 pub mod shell;
+mod spellings;
 mod tool;
 
 use serde_json::Value;
@@ -15,17 +17,15 @@ use crate::host::state;
 pub use answer::{Answer, BLOCKED};
 pub use change::Change;
 pub use input::parse;
+pub use protocol::Protocol;
 pub use tool::{Tool, Work};
 
-#[derive(Clone, Copy, Debug, Eq, PartialEq, clap::ValueEnum)]
-pub enum Protocol {
-    Claude,
-    Codex,
-    Gemini,
-    Cursor,
-    Copilot,
-    Goose,
-    Generic,
+/// What a hook hears of.
+#[derive(Debug)]
+pub enum Event {
+    Call(Box<Call>),
+    /// The model has ended its turn, so no call is running. This has the key of its edits.
+    EndOfTurn(String),
 }
 
 /// One tool call, as a hook hears of it. Paths are as `text::decode` gives them.
@@ -36,6 +36,8 @@ pub struct Call {
     pub tool: Tool,
     /// The call has run already.
     pub finished: bool,
+    /// It ended in an error, so the event has no output.
+    pub failed: bool,
     /// Its command was left running in the background.
     pub goes_on: bool,
     /// The agent's own name for this one call.
@@ -57,7 +59,8 @@ impl Call {
         let fields = &self.fields;
         match (self.protocol, fields["hook_event_name"].as_str().unwrap_or_default()) {
             (Protocol::Generic, _) => fields["approved"].as_bool(),
-            (Protocol::Claude, "PostToolUse") | (Protocol::Gemini, "AfterTool") => Some(true),
+            (Protocol::Claude | Protocol::Vscode, "PostToolUse")
+            | (Protocol::Gemini, "AfterTool") => Some(true),
             (Protocol::Claude, "PostToolUseFailure") => {
                 fields["error"].as_str()?.starts_with("Exit code ").then_some(true)
             }
@@ -75,8 +78,26 @@ impl Call {
 
     /// The same before and after the call.
     pub fn key(&self) -> String {
+        if let Some(key) = self.key_of_edits().filter(|_| !self.tool.changes().is_empty()) {
+            return key;
+        }
         let which = self.id.clone().unwrap_or_else(|| self.tool.description());
-        let conversation = self.conversation.as_deref().unwrap_or_default();
-        state::digest(format!("{conversation}\0{which}").as_bytes())[..16].to_owned()
+        key_of(self.conversation.as_deref(), &which)
     }
+
+    /// Where an edit may fail unreported, all share one key, so that whatever comes next can end it.
+    pub fn key_of_edits(&self) -> Option<String> {
+        let hides = self.protocol.traits().hides_failed_edits;
+        hides.then(|| key_of_edits(self.conversation.as_deref(), &self.fields))
+    }
+}
+
+/// Subagents share the conversation, and work side by side.
+fn key_of_edits(conversation: Option<&str>, fields: &Value) -> String {
+    key_of(conversation, &format!("\0edits of {}", fields["agent_id"]))
+}
+
+fn key_of(conversation: Option<&str>, which: &str) -> String {
+    let conversation = conversation.unwrap_or_default();
+    state::digest(format!("{conversation}\0{which}").as_bytes())[..16].to_owned()
 }

@@ -11,14 +11,8 @@ pub const NOTE: &str = "each [REDACTED:kind] in this output stands for a secret 
 
 /// The output without its secrets. `None` if it has none, or if this agent would not take it.
 pub fn redacted(call: &Call, redactor: &Redactor) -> Option<Value> {
-    let mut output = match call.protocol {
-        Protocol::Claude | Protocol::Codex => call.fields.get("tool_response"),
-        Protocol::Gemini => call.fields["tool_response"].get("llmContent"),
-        Protocol::Copilot => call.fields.get("toolResult"),
-        Protocol::Generic => call.fields.get("output"),
-        Protocol::Cursor | Protocol::Goose => None,
-    }?
-    .clone();
+    let places = &call.protocol.traits().output;
+    let mut output = places.iter().find_map(|place| call.fields.pointer(place))?.clone();
     (redact_strings(&mut output, redactor) > 0).then_some(output)
 }
 
@@ -28,6 +22,15 @@ fn redact_strings(value: &mut Value, redactor: &Redactor) -> usize {
         Value::String(text) => {
             let redacted = redactor.redact(text);
             *text = redacted.text;
+            redacted.count
+        }
+        // Grok has a command's output as a list of bytes too.
+        Value::Array(items) if items.len() > 1 && items.iter().all(is_byte) => {
+            let bytes: Vec<_> = items.iter().filter_map(Value::as_u64).map(|n| n as u8).collect();
+            let redacted = redactor.redact(&String::from_utf8_lossy(&bytes));
+            if redacted.count > 0 {
+                *items = redacted.text.bytes().map(Value::from).collect();
+            }
             redacted.count
         }
         Value::Array(items) => items.iter_mut().map(|item| redact_strings(item, redactor)).sum(),
@@ -40,6 +43,10 @@ fn redact_strings(value: &mut Value, redactor: &Redactor) -> usize {
         }
         _ => 0,
     }
+}
+
+fn is_byte(value: &Value) -> bool {
+    value.as_u64().is_some_and(|number| number < 256)
 }
 
 /// The whole answer that has the agent use `output` instead.

@@ -8,15 +8,10 @@ use crate::syntax::Dialect;
 /// `ours` is that of the shell behind the guard, for an agent whose shell is the guard.
 pub fn dialect(call: &Call, ours: Dialect) -> Dialect {
     let named = call.tool.arguments["shell"].as_str().or(call.fields["shell"].as_str());
-    let variables: &[_] = match call.protocol {
-        Protocol::Claude => &["CLAUDE_CODE_SHELL", "SHELL"],
-        // These always start bash.
-        Protocol::Gemini | Protocol::Copilot => &[],
-        Protocol::Goose => &["GOOSE_SHELL", "SHELL"],
-        Protocol::Codex | Protocol::Cursor => &["SHELL"],
-        Protocol::Generic if named.is_none() => return ours,
-        Protocol::Generic => &[],
-    };
+    if call.protocol == Protocol::Generic && named.is_none() {
+        return ours;
+    }
+    let variables = &call.protocol.traits().shell_variables;
     let inherited =
         variables.iter().find_map(|name| env::var(name).ok().filter(|it| !it.is_empty()));
     match named.or(inherited.as_deref()) {

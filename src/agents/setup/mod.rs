@@ -5,7 +5,6 @@ mod file;
 mod hooks;
 pub mod obstacles;
 
-use std::env;
 use std::path::PathBuf;
 use std::time::Duration;
 
@@ -15,15 +14,15 @@ use serde_json::{Value, json};
 
 pub use file::FileChange;
 
-use super::{Agent, shims};
+use super::agent::{Agent, Description};
+use super::shims;
 use crate::host::places::Places;
 use crate::rules::Profile;
 use crate::text;
 
 /// Most agents let a call through when its hook times out, so the guard stops waiting for a human
 /// before then.
-pub const PATIENCE: Duration = Duration::from_secs(TIME_OUT_SECONDS - 30);
-const TIME_OUT_SECONDS: u64 = 600;
+pub const PATIENCE: Duration = Duration::from_secs(570);
 
 const PLUGIN_START: &str = include_str!("guard.ts");
 const GUARD_LINE: &str = "const GUARD: string = ";
@@ -96,12 +95,7 @@ pub fn stored_profile(agent: Agent, places: &Places) -> Option<Profile> {
 
 /// The name of the file in which a project gives this agent instructions.
 pub fn instructions_file(agent: Agent) -> &'static str {
-    match agent {
-        Agent::Claude => "CLAUDE.md",
-        Agent::Gemini => "GEMINI.md",
-        Agent::Aider => "CONVENTIONS.md",
-        _ => "AGENTS.md",
-    }
+    agent.description().instructions.as_deref().unwrap_or("AGENTS.md")
 }
 
 /// The first is the one that starts the guard.
@@ -113,99 +107,43 @@ fn parts(agent: Agent, places: &Places, profile: Option<Profile>) -> Result<Vec<
     };
     let guard = unicode(shims::guard_path()?)?;
     let option = profile.map(|profile| format!(" --profile {profile}")).unwrap_or_default();
-    let command = format!("{} hook {}{option}", shell_words::quote(&guard), agent.id());
-    let folder = |variable, usual| named_or_usual(places, variable, usual);
-    let hooks = |entries, versioned| Part::Hooks { entries, versioned };
+    let Description { file, hooks, versioned, shares_hook_of, .. } = agent.description();
+    let protocol = shares_hook_of.clone().unwrap_or_else(|| agent.id());
+    let command = format!("{} hook {protocol}{option}", shell_words::quote(&guard));
     let plugin = |own: &str| {
         let start = PLUGIN_START.replacen("= \"guard-exec\"", &format!("= {}", json!(guard)), 1);
         let option = profile.map(|name| format!(r#", "--profile", "{name}""#)).unwrap_or_default();
         let start = start.replacen(PLUGIN_ARGUMENTS, &format!("{PLUGIN_ARGUMENTS}{option}"), 1);
         Part::Whole { content: format!("{start}\n{own}"), mark: GUARD_LINE }
     };
-    let grouped = |time_out: u64, switch: Option<&str>| {
-        let mut hook = json!({"type": "command", "command": command, "timeout": time_out});
-        if let Some(switch) = switch {
-            hook[switch] = json!("block");
+    let part = match agent {
+        Agent::Opencode => plugin(include_str!("opencode.ts")),
+        Agent::Pi => plugin(include_str!("pi.ts")),
+        Agent::Aider => Part::Shell(unicode(shims::folder(places).join("bash"))?, profile),
+        _ => {
+            let entries = hooks.iter().map(|(event, entry)| (&**event, filled(entry, &command)));
+            Part::Hooks { entries: entries.collect(), versioned: *versioned }
         }
-        json!({"hooks": [hook]})
     };
-    let only = |tools: &str, mut entry: Value| {
-        entry["matcher"] = json!(tools);
-        entry
-    };
-    // The events after a call end its step in undo.
-    let claude_form = |switch, after: &[&'static str]| {
-        let after = after.iter().map(|event| (*event, grouped(TIME_OUT_SECONDS, None)));
-        hooks(
-            [("PreToolUse", grouped(TIME_OUT_SECONDS, Some(switch)))]
-                .into_iter()
-                .chain(after)
-                .collect(),
-            false,
-        )
-    };
-    let success_and_failure = ["PostToolUse", "PostToolUseFailure"];
-    Ok(match agent {
-        Agent::Claude => {
-            let file = folder("CLAUDE_CONFIG_DIR", ".claude").join("settings.json");
-            vec![(file, claude_form("onFailure", &success_and_failure))]
-        }
-        Agent::Codex => {
-            vec![(
-                folder("CODEX_HOME", ".codex").join("hooks.json"),
-                claude_form("onFailure", &["PostToolUse"]),
-            )]
-        }
-        Agent::Gemini => {
-            let entry = grouped(TIME_OUT_SECONDS * 1000, None);
-            let part = hooks(vec![("BeforeTool", entry.clone()), ("AfterTool", entry)], false);
-            vec![(folder("GEMINI_CLI_HOME", "").join(".gemini/settings.json"), part)]
-        }
-        Agent::Cursor => {
-            let entry =
-                json!({"command": command, "timeout": TIME_OUT_SECONDS, "failClosed": true});
-            let after = json!({"command": command, "timeout": TIME_OUT_SECONDS});
-            let entries = vec![
-                ("beforeShellExecution", entry.clone()),
-                ("beforeMCPExecution", entry.clone()),
-                ("preToolUse", only("^(Read|Write|Edit|Delete|Grep|Glob|(Web)?Fetch)$", entry)),
-                ("afterShellExecution", after.clone()),
-                ("afterMCPExecution", after.clone()),
-                ("postToolUse", only("^(Write|Edit|Delete)$", after)),
-            ];
-            vec![(places.home.join(".cursor/hooks.json"), hooks(entries, true))]
-        }
-        Agent::Copilot => {
-            let entry = json!({"type": "command", "bash": command, "timeoutSec": TIME_OUT_SECONDS});
-            let part = hooks(vec![("preToolUse", entry.clone()), ("postToolUse", entry)], true);
-            vec![(folder("COPILOT_HOME", ".copilot").join("hooks/guard-exec.json"), part)]
-        }
-        Agent::Opencode => {
-            let file = folder("XDG_CONFIG_HOME", ".config").join("opencode/plugins/guard-exec.ts");
-            vec![(file, plugin(include_str!("opencode.ts")))]
-        }
-        Agent::Pi => {
-            let file = folder("PI_CODING_AGENT_DIR", ".pi/agent").join("extensions/guard-exec.ts");
-            vec![(file, plugin(include_str!("pi.ts")))]
-        }
-        Agent::Aider => {
-            let shell = unicode(shims::folder(places).join("bash"))?;
-            vec![(places.home.join(".aider.conf.yml"), Part::Shell(shell, profile))]
-        }
-        Agent::Goose => {
-            let folder = places.home.join(".agents/plugins/guard-exec");
-            let manifest = Part::Whole { content: GOOSE_MANIFEST.into(), mark: "\"guard-exec\"" };
-            vec![
-                (folder.join("hooks/hooks.json"), claude_form("on_failure", &success_and_failure)),
-                (folder.join("plugin.json"), manifest),
-            ]
-        }
-    })
+    let folder = agent.settings_folder(places);
+    let mut parts = vec![(folder.join(file), part)];
+    if agent == Agent::Goose {
+        let manifest = Part::Whole { content: GOOSE_MANIFEST.into(), mark: "\"guard-exec\"" };
+        parts.push((folder.join("plugin.json"), manifest));
+    }
+    Ok(parts)
 }
 
-fn named_or_usual(places: &Places, variable: &str, usual: &str) -> PathBuf {
-    let named = env::var_os(variable).map(PathBuf::from).filter(|path| path.is_absolute());
-    named.unwrap_or_else(|| places.home.join(usual))
+/// An entry of the table, with the guard's command in it.
+fn filled(entry: &Value, command: &str) -> Value {
+    match entry {
+        Value::Array(items) => items.iter().map(|item| filled(item, command)).collect(),
+        Value::Object(fields) => {
+            fields.iter().map(|(key, value)| (key.clone(), filled(value, command))).collect()
+        }
+        _ if entry == "GUARD" => command.into(),
+        _ => entry.clone(),
+    }
 }
 
 /// The file's new content. `None` is no file.

@@ -8,36 +8,24 @@ use std::process::{Command, Stdio};
 use anyhow::{Result, bail, ensure};
 use serde_json::Value;
 
-use super::{file, hooks, named_or_usual};
 use crate::agents::Agent;
+use crate::config::foreign;
 use crate::host::places::Places;
+use crate::syntax::pattern;
 use crate::text;
 
 /// The first that tells a hook the folder in which a command will run.
 const LEAST_CODEX: [u32; 3] = [0, 166, 0];
 
-/// `settings` is the file that holds the hook, and `project` the folder where the agent would start.
-pub fn check(agent: Agent, places: &Places, settings: &Path, project: &Path) -> Result<()> {
-    let own = |folder: &str| {
-        ["settings.json", "settings.local.json"].map(|name| project.join(folder).join(name))
-    };
-    let mut files = vec![settings.to_owned()];
-    if agent == Agent::Copilot {
-        let home = named_or_usual(places, "COPILOT_HOME", ".copilot");
-        files.extend(["settings.json", "config.json"].map(|name| home.join(name)));
-        files.extend([own(".github/copilot"), own(".claude")].concat());
-    } else {
-        files.extend(own(&format!(".{}", agent.id())));
-    }
-    for file in &files {
-        let settings = read(file);
-        let switch = match (&settings["disableAllHooks"], &settings["hooksConfig"]["enabled"]) {
-            (Value::Bool(true), _) => "disableAllHooks",
-            (_, Value::Bool(false)) => "hooksConfig.enabled",
-            _ => continue,
-        };
-        bail!("every hook is turned off\nRemove `{switch}` from {}", text::from_os(file));
-    }
+/// `settings` is the file that holds the hook, and `cwd` the folder where the agent would start.
+pub fn check(
+    agent: Agent,
+    places: &Places,
+    settings: &Path,
+    project: &Path,
+    cwd: &Path,
+) -> Result<()> {
+    check_switches(agent, places, project, cwd)?;
     match agent {
         Agent::Gemini => ensure!(
             gemini_trusts(project, settings),
@@ -51,25 +39,45 @@ pub fn check(agent: Agent, places: &Places, settings: &Path, project: &Path) -> 
     Ok(())
 }
 
-/// What the user must know about this agent's hook even where it works.
-pub fn caveat(agent: Agent) -> Option<&'static str> {
-    Some(match agent {
-        Agent::Codex => "Codex skips the hook until you trust it: type /hooks in Codex.",
-        Agent::Gemini => {
-            "Gemini CLI runs no hook in a folder that it does not trust, nor for an editor (ACP). \
-             There, start it with: guard-exec wrap -- gemini"
+/// Fails if a setting of the user's or the project's turns the hook off.
+pub fn check_switches(agent: Agent, places: &Places, project: &Path, cwd: &Path) -> Result<()> {
+    let below = cwd.ancestors().filter(|folder| folder.starts_with(project) && *folder != project);
+    let folders: Vec<_> = below.chain([project]).collect();
+    let (description, own) = (agent.description(), agent.settings_folder(places));
+    for switches in &description.switches {
+        let user = switches.user.iter().map(|file| places.locate(file, &own));
+        let project = folders.iter().flat_map(|at| switches.project.iter().map(|it| at.join(it)));
+        for file in user.chain(project) {
+            let settings = read(&file);
+            for (pointer, globs) in &switches.off {
+                if settings.pointer(pointer).is_some_and(|value| is_like(value, globs)) {
+                    let key = pointer.trim_start_matches('/').replace('/', ".");
+                    let what = match key.replace("~1", "/").replace("~0", "~") {
+                        key if key.is_empty() => "the line for guard-exec".into(),
+                        key => format!("`{key}`"),
+                    };
+                    bail!("the hook is turned off\nRemove {what} from {}", text::from_os(file));
+                }
+            }
         }
-        Agent::Cursor => {
-            "Cursor's own prompt can be skipped, so questions wait for: guard-exec approve --watch"
-        }
-        Agent::Aider => "Aider uses this shell only when it runs on a terminal.",
-        _ => return None,
-    })
+    }
+    let rivals = folders.iter().flat_map(|at| description.replaced_by.iter().map(|it| at.join(it)));
+    match rivals.filter(|rival| *rival != own).find(|rival| rival.exists()) {
+        Some(rival) => bail!("the project replaces the hook\nRemove {}", text::from_os(rival)),
+        None => Ok(()),
+    }
+}
+
+fn is_like(value: &Value, globs: &str) -> bool {
+    match value {
+        Value::Array(items) => items.iter().any(|item| is_like(item, globs)),
+        Value::String(text) => globs.split('|').any(|glob| pattern::matches(glob, text)),
+        other => is_like(&other.to_string().into(), globs),
+    }
 }
 
 fn read(settings: &Path) -> Value {
-    let content = file::read(settings).ok().flatten().unwrap_or_default();
-    hooks::value(&content).unwrap_or_default()
+    foreign::read(settings).unwrap_or_default()
 }
 
 /// The longest entry that covers the folder decides.

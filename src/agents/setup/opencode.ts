@@ -16,6 +16,10 @@ interface Result {
   content?: object[];
 }
 
+interface Event {
+  event: { properties?: { part?: { callID?: string; state?: { status: string } } } };
+}
+
 /** OpenCode names an MCP tool `server_tool`, and of its own tools only a few have a `_`. */
 function toolName(name: string): string {
   return /^(apply_patch|plan_enter|plan_exit)$/.test(name) ? name : name.replace("_", ":");
@@ -32,6 +36,12 @@ export const GuardExec = async ({ directory }: { directory: string }): Promise<o
       shell: process.env.SHELL,
     });
     if (answer.verdict !== "allow") throw new Error(answer.message);
+  },
+
+  // A call that fails never comes to the hook below.
+  event: async ({ event }: Event): Promise<void> => {
+    const part = event.properties?.part;
+    if (part?.callID && part.state?.status === "error") await end(part.callID, undefined);
   },
 
   "tool.execute.after": async (call: Call, result: Result): Promise<void> => {

@@ -11,8 +11,8 @@ use serde_json::{Value, json};
 use crate::agents::setup::{self, Wiring, obstacles};
 use crate::agents::{Agent, shims};
 use crate::cli::current_folder;
-use crate::config::Overrides;
 use crate::config::launch::Sandbox;
+use crate::config::{Overrides, variables};
 use crate::host::places::Places;
 use crate::host::state;
 use crate::judge::Judge;
@@ -60,6 +60,12 @@ fn examine(checkup: &mut Checkup, judge: &Judge, only: Option<Agent>) {
         let place = text::from_os(&*ignored.file);
         checkup.say("warn", "configuration", &format!("in {place}\n{}", ignored.value));
     }
+    let declared =
+        judge.workspace.root.iter().flat_map(|root| variables::untrusted_in(root, places));
+    for variable in declared {
+        let detail = format!("{variable}, which can only tighten until you run: guard-exec trust");
+        checkup.say("warn", "configuration", &detail);
+    }
     if config.observe {
         checkup.say("warn", "configuration", "`mode: observe` is on, so only the floor is refused");
     }
@@ -80,7 +86,9 @@ fn examine(checkup: &mut Checkup, judge: &Judge, only: Option<Agent>) {
     let (mut hooked, mut wired) = (false, false);
     for agent in Agent::all().filter(|agent| only.is_none_or(|only| only == *agent)) {
         let fix = format!("setup {}", agent.id());
+        let is_shared = agent.description().shares_hook_of.is_some();
         match setup::wiring(agent, places) {
+            _ if is_shared && only.is_none() && !agent.is_installed(places) => {}
             Ok(Some((wiring, file))) => {
                 (hooked, wired) = (hooked || matches!(wiring, Wiring::Hook(_)), true);
                 check_agent(checkup, judge, agent, &wiring, &file);
@@ -166,9 +174,11 @@ fn check_agent(checkup: &mut Checkup, judge: &Judge, agent: Agent, wiring: &Wiri
     };
     let fix = format!("setup {}", agent.id());
     let works = probed.is_ok();
-    let project = judge.workspace.root.clone().map_or_else(current_folder, Ok);
-    let verdict = project
-        .and_then(|project| obstacles::check(agent, &judge.places, file, &project))
+    let verdict = current_folder()
+        .and_then(|cwd| {
+            let project = judge.workspace.root.as_ref().unwrap_or(&cwd);
+            obstacles::check(agent, &judge.places, file, project, &cwd)
+        })
         .and(probed.map_err(|error| with_fix(&error, &fix)));
     checkup.grade(agent.title(), verdict);
     if works
@@ -180,7 +190,7 @@ fn check_agent(checkup: &mut Checkup, judge: &Judge, agent: Agent, wiring: &Wiri
     if let Some(profile) = setup::stored_profile(agent, &judge.places) {
         checkup.say("note", agent.title(), &format!("its settings choose the {profile} profile"));
     }
-    if let Some(caveat) = obstacles::caveat(agent) {
+    if let Some(caveat) = &agent.description().caveat {
         checkup.say("note", agent.title(), caveat);
     }
 }
@@ -211,14 +221,8 @@ fn probe_hook(agent: Agent, command: &str, places: &Places) -> Result<String> {
         if answer.is_null() && !output.status.success() {
             bail!("the hook fails\n{}", complaint(&output));
         }
-        let decision = match agent {
-            Agent::Claude | Agent::Codex => &answer["hookSpecificOutput"]["permissionDecision"],
-            Agent::Gemini | Agent::Goose => &answer["decision"],
-            Agent::Cursor => &answer["permission"],
-            Agent::Copilot => &answer["permissionDecision"],
-            _ => &answer["verdict"],
-        };
-        Ok(decision == "deny" || decision == "block")
+        let decision = answer.pointer(agent.protocol().traits().answer.place_of_decision());
+        Ok(decision.is_some_and(|decision| decision == "deny" || decision == "block"))
     };
     ensure!(stops(&forbidden(places))?, "the hook let a forbidden command through");
     Ok(match stops(ORDINARY)? {
@@ -230,18 +234,12 @@ fn probe_hook(agent: Agent, command: &str, places: &Places) -> Result<String> {
 /// What the agent sends to its hook before it runs this script.
 fn shell_call(agent: Agent, script: &str, cwd: &str) -> Value {
     let input = json!({"command": script});
-    let usual = |event: &str, tool: &str| {
-        json!({
-            "hook_event_name": event,
-            "tool_name": tool,
-            "tool_input": input,
-            "cwd": cwd,
-        })
-    };
+    let description = agent.description();
+    if let Some(tool) = &description.shell_tool {
+        let event = description.hooks.keys().next();
+        return json!({"hook_event_name": event, "tool_name": tool, "tool_input": input, "cwd": cwd});
+    }
     match agent {
-        Agent::Claude | Agent::Codex => usual("PreToolUse", "Bash"),
-        Agent::Gemini => usual("BeforeTool", "run_shell_command"),
-        Agent::Goose => usual("PreToolUse", "shell"),
         Agent::Cursor => {
             json!({"hook_event_name": "beforeShellExecution", "command": script, "cwd": cwd})
         }

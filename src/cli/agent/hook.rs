@@ -7,8 +7,10 @@ use std::time::Instant;
 use anyhow::{Context, Result, bail, ensure};
 
 use super::surroundings;
-use crate::agents::hook::{self, Answer, Call, Change, Protocol, Work};
-use crate::agents::{Agent, setup};
+use crate::agents::Agent;
+use crate::agents::hook::{self, Answer, Call, Change, Event, Protocol, Work};
+use crate::agents::setup::{self, obstacles};
+use crate::cli::current_folder;
 use crate::config::Overrides;
 use crate::effects::{Request, ToolUse};
 use crate::gate::{self, Caller, Outcome};
@@ -26,14 +28,27 @@ pub fn run(named: Protocol, checking: bool, overrides: &Overrides) -> Result<i32
     crash::block_on_signal();
     let input = read_input()?;
     let started = Instant::now();
-    let mut call =
+    let event =
         hook::parse(named, &input).context("the hook's input is bad, so the call is blocked")?;
+    let mut call = match event {
+        Event::Call(call) => call,
+        Event::EndOfTurn(key) => {
+            // No failure is reported, since a block would make the model go on.
+            let judge = current_folder().and_then(|cwd| Judge::open(overrides, &cwd));
+            drop(judge.ok().filter(|_| !checking).map(|judge| undo::end(&judge, &key)));
+            return Ok(0);
+        }
+    };
     call.can_ask &= call.protocol != Protocol::Gemini || !surroundings::is_headless_gemini();
     let (cwd, project) = surroundings::folders(&call)?;
     let judge = Judge::open(overrides, &project)?;
     let cwd =
         call.tool.folder.as_ref().map_or(cwd.clone(), |folder| judge.places.locate(folder, &cwd));
-    let answer = if has_own_hook(named, &call, &judge) {
+    call.tool.follow_rewriting(call.protocol, &cwd);
+    if let Some(key) = call.key_of_edits().filter(|_| !checking && !call.finished) {
+        drop(undo::end(&judge, &key));
+    }
+    let answer = if has_own_hook(named, &call, &judge, &project) {
         Answer::no_objection(Vec::new())
     } else if call.finished {
         finish(&judge, &call, &cwd, checking)?
@@ -71,10 +86,15 @@ fn read_input() -> Result<Vec<u8>> {
     Ok(input)
 }
 
-/// Cursor runs Claude Code's hooks as well as its own, and one question is enough.
-fn has_own_hook(named: Protocol, call: &Call, judge: &Judge) -> bool {
-    (named, call.protocol) == (Protocol::Claude, Protocol::Cursor)
-        && setup::wiring(Agent::Cursor, &judge.places).is_ok_and(|wiring| wiring.is_some())
+/// Some agents run another's hooks as well as their own, and one question is enough.
+fn has_own_hook(named: Protocol, call: &Call, judge: &Judge, project: &Path) -> bool {
+    let is_on = |agent| {
+        setup::wiring(agent, &judge.places).is_ok_and(|wiring| wiring.is_some())
+            && obstacles::check_switches(agent, &judge.places, project, project).is_ok()
+    };
+    named != call.protocol
+        && call.protocol.traits().yields_to_own_hook
+        && Agent::all().filter(|agent| agent.protocol() == call.protocol).any(is_on)
 }
 
 /// The call has run, so undo may not fail it. A step that stays open ends with the next checkpoint.
@@ -86,7 +106,7 @@ fn finish(judge: &Judge, call: &Call, cwd: &Path, checking: bool) -> Result<Answ
         drop(undo::end(judge, &call.key()));
     }
     // The other agents have passed them on before the call.
-    let warns_now = matches!(call.protocol, Protocol::Gemini | Protocol::Copilot);
+    let warns_now = call.protocol.traits().warns_afterwards && !call.failed;
     let mut warnings = if warns_now { warnings(judge, call, cwd) } else { Vec::new() };
     let output = redacted_output(judge, call)?;
     warnings.extend(output.is_some().then(|| hook::output::NOTE.to_owned()));

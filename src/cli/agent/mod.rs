@@ -13,7 +13,7 @@ use std::path::PathBuf;
 use anyhow::Result;
 use clap::ValueEnum;
 
-use super::options::SharedOptions;
+use super::options::{SharedOptions, with_agents_profile};
 use crate::agents::hook::{BLOCKED, Protocol};
 use crate::agents::{self, Agent};
 use crate::config::Overrides;
@@ -81,7 +81,9 @@ impl AgentCommand {
                 let sandbox = sandbox.or(overrides.sandbox);
                 wrap::run(name.as_deref(), argv, &Overrides { sandbox, ..overrides.clone() })
             }
-            Self::Hook { agent, check } => hook::run(agent, check, overrides),
+            Self::Hook { agent, check } => {
+                hook::run(agent, check, &with_agents_profile(overrides.clone()))
+            }
             Self::Shims { dir, remove } => shims::manage(dir, remove),
         }
     }
@@ -90,20 +92,24 @@ impl AgentCommand {
 /// Handles a start under a shim's name, or as a hook, before any option is parsed. `None` if this
 /// start is neither.
 pub fn intercept(argv: &[OsString]) -> Option<Result<i32>> {
-    let overrides = || SharedOptions::default().into_overrides();
+    let overrides = |profile: Option<_>| {
+        let found = SharedOptions::default().into_overrides()?;
+        Ok(with_agents_profile(Overrides { profile: profile.or(found.profile), ..found }))
+    };
     let shim = agents::shims::started_as(argv.first()?);
     let protocol = match (shim, argv) {
         (None, [_, subcommand, agent]) if subcommand == "hook" => {
-            Protocol::from_str(agent.to_str()?, false).ok()
+            Protocol::from_str(agent.to_str()?, false).ok().map(|protocol| (protocol, None))
         }
         (None, _) => None,
         (Some((_, kind)), _) => shims::own_hook(kind, &argv[1..]),
     };
-    if let Some(protocol) = protocol {
+    if let Some((protocol, profile)) = protocol {
         crash::exit_on_panic(BLOCKED);
-        let status = overrides().and_then(|overrides| hook::run(protocol, false, &overrides));
+        let status =
+            overrides(profile).and_then(|overrides| hook::run(protocol, false, &overrides));
         return Some(Ok(super::or_report(status, BLOCKED)));
     }
     let (name, kind) = shim?;
-    Some(overrides().and_then(|overrides| shims::run(name, kind, argv, &overrides)))
+    Some(overrides(None).and_then(|overrides| shims::run(name, kind, argv, &overrides)))
 }

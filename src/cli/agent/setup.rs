@@ -5,7 +5,7 @@ use std::io::{self, Write};
 
 use anyhow::{Context, Result, bail, ensure};
 
-use crate::agents::setup::{self, FileChange, obstacles};
+use crate::agents::setup::{self, FileChange};
 use crate::agents::{Agent, shims};
 use crate::config::Overrides;
 use crate::gate;
@@ -31,7 +31,12 @@ pub fn run(named: Option<Agent>, remove: bool, yes: bool, overrides: &Overrides)
     };
     let plan =
         |agent: &Agent| Ok((*agent, setup::plan(*agent, &places, remove, overrides.profile)?));
-    let plans = agents.iter().map(plan).collect::<Result<Vec<_>>>()?;
+    let mut plans = agents.iter().map(plan).collect::<Result<Vec<_>>>()?;
+    // VS Code and Copilot CLI share a file.
+    let mut files = BTreeSet::new();
+    for (_, changes) in &mut plans {
+        changes.retain(|change| files.insert(change.path.clone()));
+    }
     let diffs: String =
         plans.iter().flat_map(|(_, changes)| changes).map(FileChange::diff).collect();
     if !diffs.is_empty() {
@@ -55,7 +60,7 @@ pub fn run(named: Option<Agent>, remove: bool, yes: bool, overrides: &Overrides)
         };
         writeln!(out, "{} {state}.", agent.title())?;
         if !remove && !changes.is_empty() {
-            obstacles::caveat(agent).into_iter().try_for_each(|it| writeln!(out, "{it}"))?;
+            agent.description().caveat.iter().try_for_each(|it| writeln!(out, "{it}"))?;
             newly_set_up.push(agent);
         }
     }
@@ -80,6 +85,9 @@ fn confirmed() -> Result<bool> {
 /// The agents that are installed, or to remove the guard, those that are set up.
 fn found(places: &Places, remove: bool, out: &mut impl Write) -> Result<Vec<Agent>> {
     let is_meant = |agent: &Agent| match remove {
+        true if agent.description().shares_hook_of.is_some() && !agent.is_installed(places) => {
+            false
+        }
         true => !matches!(setup::wiring(*agent, places), Ok(None)),
         false => agent.is_installed(places),
     };

@@ -17,6 +17,7 @@ use crate::host::places::Places;
 use crate::host::process::{self, Exec};
 use crate::judge::Judge;
 use crate::policy::Verdict;
+use crate::rules::Profile;
 use crate::rules::lists::GIT_SERVICES;
 use crate::text;
 use crate::undo::Route;
@@ -98,15 +99,19 @@ fn passes_through(name: &str) -> usize {
 
 /// The hook that a shell is asked to run, if it is ours and nothing else. Agents start hooks
 /// through their shell, and that is no command to judge, count or fence.
-pub fn own_hook(kind: Kind, arguments: &[OsString]) -> Option<Protocol> {
+pub fn own_hook(kind: Kind, arguments: &[OsString]) -> Option<(Protocol, Option<Profile>)> {
     let (Kind::Shell, [.., option, script]) = (kind, arguments) else { return None };
     let (program, agent) = script.to_str()?.rsplit_once(" hook ")?;
+    let (agent, profile) = match agent.split_once(" --profile ") {
+        Some((agent, profile)) => (agent, Some(Profile::from_str(profile, false).ok()?)),
+        None => (agent, None),
+    };
     let protocol = Protocol::from_str(agent, false).ok()?;
     let [program] = shell_words::split(program).ok()?.try_into().ok()?;
     let is_ours = program == "guard-exec" || process::is_us(Path::new(&program));
     let only_options =
         arguments.iter().rev().skip(1).all(|a| a.as_encoded_bytes().starts_with(b"-"));
-    (is_ours && only_options && (option == "-c" || option == "-lc")).then_some(protocol)
+    (is_ours && only_options && (option == "-c" || option == "-lc")).then_some((protocol, profile))
 }
 
 pub fn manage(folder: Option<PathBuf>, remove: bool) -> Result<i32> {

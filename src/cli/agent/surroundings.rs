@@ -18,14 +18,11 @@ pub fn folders(call: &Call) -> Result<(PathBuf, PathBuf)> {
         path => current_folder().map(|current| current.join(path)),
     };
     let mut projects = call.projects.iter().map(absolute).collect::<Result<Vec<_>>>()?;
-    match call.protocol {
-        Protocol::Claude => {
-            let named = env::var_os("CLAUDE_PROJECT_DIR").map(PathBuf::from);
-            projects.extend(named.filter(|project| project.has_root()));
-        }
-        // Its `cwd` is whichever the model chose, and its hooks run in the session's folder.
-        Protocol::Codex if projects.is_empty() => projects.push(current_folder()?),
-        _ => {}
+    let named = call.protocol.traits().project_variable.as_ref().and_then(env::var_os);
+    projects.extend(named.map(PathBuf::from).filter(|project| project.has_root()));
+    // Its `cwd` is whichever the model chose, and its hooks run in the session's folder.
+    if call.protocol == Protocol::Codex && projects.is_empty() {
+        projects.push(current_folder()?);
     }
     let cwd = match (&call.cwd, projects.first()) {
         (Some(cwd), _) => absolute(cwd)?,

@@ -98,7 +98,7 @@ struct Site<'a> {
 
 impl<'a> Site<'a> {
     fn find(overrides: &'a Overrides) -> Result<Self> {
-        let places = Places::from_environment()?;
+        let places = overrides.places()?;
         let workspace =
             Workspace::find(overrides.workspace.as_deref(), &current_folder()?, &places)?;
         Ok(Self { overrides, places, workspace })

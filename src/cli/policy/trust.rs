@@ -5,7 +5,8 @@ use std::io::Write;
 use anyhow::{Context, Result};
 
 use super::Site;
-use crate::config::{self, Config, Layer, PROJECT_FILE, Trust, Why, compact, flow};
+use crate::config::trust::Pin;
+use crate::config::{self, Config, Layer, PROJECT_FILE, Trust, Why, compact, flow, variables};
 use crate::gate;
 use crate::rules::Rule;
 
@@ -14,19 +15,25 @@ const DECLINED: i32 = 1;
 pub fn grant(site: &Site) -> Result<i32> {
     let terminal = gate::require_human()?;
     let root = site.workspace.root.as_deref();
-    let root = site.shown(root.context("this folder is no workspace; go to the project first")?);
+    let folder = root.context("this folder is no workspace; go to the project first")?;
+    let root = site.shown(folder);
     let layers = site.layers()?;
     let missing = || format!("{root} has no {PROJECT_FILE} and no plugin rules to trust");
-    let pin = layers.pin.as_ref().with_context(missing)?;
+    let variables = variables::digests_in(folder);
+    let pin = layers.pin.clone().or_else(|| (!variables.is_empty()).then(|| Pin::empty(folder)));
+    let mut pin = pin.with_context(missing)?;
+    pin.variables = variables;
+    let new_variables = variables::untrusted_in(folder, &site.places);
     let current = layers.merge()?;
-    if current.trust == Trust::Trusted {
+    if matches!(current.trust, Trust::Trusted | Trust::NoFiles) && new_variables.is_empty() {
         terminal.show(&format!("{root} is trusted already, and its files have not changed.\n"));
         return Ok(0);
     }
     if current.trust == Trust::Changed {
         terminal.show("The project's files have changed since you trusted them.\n");
     }
-    let gains = gains(site, &current, &layers.trusted().merge()?);
+    let mut gains = gains(site, &current, &layers.trusted().merge()?);
+    gains.extend(new_variables.iter().map(|variable| format!("  {variable}\n")));
     // The count comes last, since a long entry could push the others off the screen.
     terminal.show(&match gains.len() {
         0 => "The project's files only tighten the policy, which needs no trust.\n".into(),
