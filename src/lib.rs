@@ -15,6 +15,8 @@
 //!
 //! The library only judges. Questions, the log, undo and the fence belong to the binary.
 #![warn(missing_docs)]
+// Only `host` allows it.
+#![deny(unsafe_code)]
 
 mod agents;
 mod cli;

@@ -170,13 +170,6 @@ fn the_parts_of_a_module_import_each_other_in_no_circle() {
 }
 
 #[test]
-fn only_host_is_unsafe() {
-    for (module, code) in Source::of_this_crate().0 {
-        assert!(module[0] == "host" || !code.contains("unsafe {"), "{module:?} is unsafe");
-    }
-}
-
-#[test]
 fn every_way_to_name_a_later_layer_is_seen() {
     let faults = |code| {
         let source = Source::new([("low/part.rs", code), ("low/mod.rs", ""), ("high.rs", "")]);

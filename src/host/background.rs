@@ -2,6 +2,8 @@
 
 use rustix::process::{Pid, WaitOptions};
 
+use super::fork::{exit, fork};
+
 /// Does `work` in a copy of this process, which has none of its descriptors and is no child of it:
 /// the program that we become must find no child that it did not start. No other thread may be
 /// running. If no process can be had, the work is not done.
@@ -10,22 +12,22 @@ pub fn detach(work: impl FnOnce()) {
     if std::process::id() == 1 {
         return;
     }
-    // SAFETY: this process has one thread, so the copy finds no lock held. It never returns, and
-    // so never uses or drops the descriptors that it has closed.
-    unsafe {
-        let child = libc::fork();
-        if child == 0 {
-            if libc::fork() == 0 {
+    // SAFETY: the caller has one thread, and so has the copy. That never returns, and so never uses
+    // or drops the descriptors that it has closed.
+    match unsafe { fork() } {
+        Ok(None) => {
+            if let Ok(None) = unsafe { fork() } {
                 _ = rustix::process::setsid();
                 _ = rustix::process::chdir("/");
                 close_all_but(&[]);
                 work();
             }
-            libc::_exit(0);
+            exit(0)
         }
-        if let Some(child) = Pid::from_raw(child.max(0)) {
-            _ = rustix::process::waitpid(Some(child), WaitOptions::empty());
+        Ok(Some(child)) => {
+            _ = rustix::process::waitpid(Pid::from_raw(child.cast_signed()), WaitOptions::empty());
         }
+        Err(_) => {}
     }
 }
 

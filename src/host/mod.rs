@@ -1,11 +1,14 @@
 //! The file system, git, processes, the terminal and the state folder.
 
+#![allow(unsafe_code)]
+
 pub mod ancestry;
 pub mod background;
 mod case;
 pub mod clock;
 pub mod crash;
 pub mod fence;
+mod fork;
 pub mod git;
 pub mod journal;
 pub mod machine;

@@ -10,6 +10,19 @@ pub fn kill_group(leader: &std::process::Child) {
     let _ = kill_process_group(Pid::from_child(leader), Signal::KILL);
 }
 
+/// A write to a closed pipe in `work` fails, and does not end us.
+pub fn without_sigpipe<T>(work: impl FnOnce() -> T) -> T {
+    // SAFETY: all zeroes is a valid action, and the one that is put back came from the system.
+    unsafe {
+        let (mut ignore, mut earlier): (libc::sigaction, _) = (mem::zeroed(), mem::zeroed());
+        ignore.sa_sigaction = libc::SIG_IGN;
+        libc::sigaction(libc::SIGPIPE, &ignore, &mut earlier);
+        let result = work();
+        libc::sigaction(libc::SIGPIPE, &earlier, ptr::null_mut());
+        result
+    }
+}
+
 /// While this lives, the signals wait. They are delivered when it is dropped.
 pub struct HeldSignals {
     signals: &'static [i32],

@@ -6,6 +6,7 @@ use std::os::fd::BorrowedFd;
 use rustix::event::{PollFd, PollFlags, Timespec};
 use rustix::io::{Errno, retry_on_intr};
 
+use super::fork::{exit, fork};
 use super::process::{ENDING_SIGNALS, set_handler};
 
 /// Writes without a buffer. Agents written for Node hand out descriptors that do not block.
@@ -41,22 +42,17 @@ pub fn same_file(one: BorrowedFd, other: BorrowedFd) -> bool {
 /// Runs `work` in a copy of this process that nobody waits for. It ignores the signals that end a
 /// job, so that it lasts as long as those who write to it.
 pub fn in_background(work: impl FnOnce()) -> io::Result<()> {
-    // SAFETY: `work` only allocates, reads and writes, which the C library keeps usable after a
-    // fork, and the copy ends without running our exit handlers.
-    unsafe {
-        match libc::fork() {
-            -1 => Err(io::Error::last_os_error()),
-            0 => {
-                for signal in ENDING_SIGNALS {
-                    set_handler(signal, libc::SIG_IGN);
-                }
-                libc::close(libc::STDIN_FILENO);
-                work();
-                libc::_exit(0)
-            }
-            _ => Ok(()),
+    // SAFETY: the guard has one thread by the time that it starts a command.
+    if unsafe { fork() }?.is_none() {
+        for signal in ENDING_SIGNALS {
+            set_handler(signal, libc::SIG_IGN);
         }
+        // SAFETY: the copy reads nothing from it.
+        unsafe { libc::close(libc::STDIN_FILENO) };
+        work();
+        exit(0)
     }
+    Ok(())
 }
 
 /// Lets us collect a child's status, which the kernel throws away while SIGCHLD is ignored.

@@ -48,7 +48,7 @@ impl<'a> Additions<'a> {
     pub fn new(judge: &'a Judge, run: String) -> Self {
         Self {
             judge,
-            store: Store::of(judge),
+            store: Store::of(judge).without_waiting(),
             run,
             journal: Journal::default(),
             footprints: HashMap::new(),
@@ -79,6 +79,12 @@ impl<'a> Additions<'a> {
     pub fn was_named(&self, owner: &Owner, path: &Path) -> bool {
         let open = self.journal.open_steps().into_iter().filter(|step| step.key == owner.key);
         open.flat_map(|step| &step.files).any(|seen| seen.path == path && is_saved(seen))
+    }
+
+    /// Whether `save` failed only because another guard is at work.
+    pub fn is_locked(error: &anyhow::Error) -> bool {
+        let cause = error.downcast_ref::<std::io::Error>();
+        cause.is_some_and(|cause| cause.kind() == std::io::ErrorKind::WouldBlock)
     }
 
     /// Saves all that the decision's effects change, unless the step has it already.

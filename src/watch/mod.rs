@@ -1,19 +1,23 @@
 //! The watch: judges each destructive system call at the moment that a program makes it.
 //!
-//! The supervisor's `receiver` thread lets calls go on that stay where anything may be changed,
-//! which is nearly all. The `clerk` puts the rest to the policy by the `table`, saves for undo, and
-//! has each question asked by a child process, so that no other call waits for it.
+//! The `supervisor` takes each held call from the kernel, and lets it go on at once if nothing is at
+//! stake, as with nearly all. It puts the rest to `changes`, and leaves to `questions` what needs a
+//! human. It has one thread and waits for nothing but the next event.
 
 #[cfg(target_os = "linux")]
-mod clerk;
+mod caller;
 #[cfg(target_os = "linux")]
-mod commands;
+mod changes;
 #[cfg(target_os = "linux")]
-mod receiver;
+mod outcome;
+#[cfg(target_os = "linux")]
+mod questions;
 #[cfg(target_os = "linux")]
 mod supervisor;
 #[cfg(target_os = "linux")]
 mod table;
+#[cfg(target_os = "linux")]
+mod zones;
 
 use anyhow::{Context, Result};
 
@@ -27,8 +31,10 @@ use crate::judge::Judge;
 pub enum Subject<'a> {
     /// One command, with this text.
     Command(&'a str),
-    /// What starts commands of its own: an agent with this id, any other, or a shell that is fed.
-    Starter { agent: Option<&'a str> },
+    /// What `wrap` starts, with its id if `setup` knows it.
+    Agent(Option<&'a str>),
+    /// A shell that is fed its commands.
+    Shell,
 }
 
 /// If the configuration asks for the watch and none is on, returns in a process that is watched.
@@ -38,6 +44,18 @@ pub fn enter(judge: &Judge, subject: Subject, exec: &Exec) -> Result<()> {
         return Ok(());
     }
     start(judge, subject, exec).context("nothing ran, as the watch cannot be had")
+}
+
+/// What `doctor` should say if a signal can make a held call fail on this system.
+pub fn warning() -> Option<String> {
+    #[cfg(target_os = "linux")]
+    return host::watch::tracer::obstacle().map(|obstacle| {
+        format!(
+            "a signal can make a watched call fail with \"Interrupted system call\", as {obstacle}"
+        )
+    });
+    #[cfg(not(target_os = "linux"))]
+    None
 }
 
 #[cfg(target_os = "linux")]

@@ -4,11 +4,11 @@ use std::collections::BTreeMap;
 use std::os::unix::fs::MetadataExt;
 use std::path::{Path, PathBuf};
 
-use super::receiver::Zones;
+use super::zones::Zones;
 use crate::effects::{Action, Place, Request, ToolCall, ToolUse, Writing};
 use crate::host::permission;
 use crate::host::places::is_system_tree;
-use crate::host::watch::calls::Deed;
+use crate::host::watch::files::Operation;
 use crate::host::workspace::work_tree_of;
 use crate::judge::Judge;
 use crate::policy::{Decision, Finding};
@@ -26,7 +26,7 @@ pub struct Table<'a> {
 }
 
 /// A call, judged.
-pub struct Ruling {
+pub struct Assessment {
     /// With the findings that need an approval.
     pub decision: Decision,
     /// Whether something that was there must be saved before it goes on.
@@ -37,48 +37,51 @@ pub struct Ruling {
 
 impl Table<'_> {
     /// `None` if nothing is at stake.
-    pub fn judge(&self, changes: &[(Deed, PathBuf)], owner: &Owner, cwd: &Path) -> Option<Ruling> {
-        let is_move = |deed| matches!(deed, Deed::MoveAway);
-        if changes.iter().any(|(deed, path)| is_move(*deed) && !exists(path)) {
+    pub fn assess(
+        &self,
+        changes: &[(Operation, PathBuf)],
+        owner: &Owner,
+        cwd: &Path,
+    ) -> Option<Assessment> {
+        let is_move = |operation| matches!(operation, Operation::MoveAway);
+        if changes.iter().any(|(operation, path)| is_move(*operation) && !exists(path)) {
             return None;
         }
-        let at_stake = changes
-            .iter()
-            .filter(|(deed, path)| !self.zones.is_free(*deed, path) && can_happen(*deed, path));
+        let at_stake = changes.iter().filter(|(operation, path)| {
+            !self.zones.is_free(*operation, path) && can_happen(*operation, path)
+        });
         let (mut uses, mut harmed, mut first) = (Vec::new(), Vec::new(), None);
-        for (deed, path) in at_stake {
+        for (operation, path) in at_stake {
             let name = text::from_os(path);
             let is_new = !holds_something(path) || self.made.get(path) == Some(&owner.key);
-            uses.push(match deed {
-                Deed::Remove | Deed::MoveAway | Deed::Chmod(_) if is_new => continue,
+            uses.push(match operation {
+                Operation::Remove | Operation::MoveAway | Operation::Chmod(_) if is_new => continue,
                 _ if is_new => ToolUse::Write(name, Writing::Create),
-                Deed::Remove | Deed::MoveAway => ToolUse::Delete(name),
-                Deed::Chmod(_) => ToolUse::Write(name, Writing::Permissions),
+                Operation::Remove | Operation::MoveAway => ToolUse::Delete(name),
+                Operation::Chmod(_) => ToolUse::Write(name, Writing::Permissions),
                 // The link goes, and what it leads to stays.
-                Deed::Replace if path.is_symlink() => ToolUse::Delete(name),
-                Deed::Make | Deed::Write | Deed::Replace => ToolUse::Write(name, Writing::Edit),
+                Operation::Replace if path.is_symlink() => ToolUse::Delete(name),
+                Operation::Make | Operation::Write | Operation::Replace => {
+                    ToolUse::Write(name, Writing::Edit)
+                }
             });
-            harmed.extend((!is_new).then_some((*deed, path)));
+            harmed.extend((!is_new).then_some((*operation, path)));
             first = first.or(Some(path));
         }
         let folder = self.folder_for(harmed.first().map(|(_, path)| *path).or(first)?);
-        let call = ToolCall {
-            name: "watch".into(),
-            summary: owner.command.clone(),
-            arguments: Vec::new(),
-            uses,
-        };
-        let decision = self.judge.judge(&Request::new(Action::Tool(call), cwd.to_owned()));
+        let decision = self.decide(uses, owner, cwd);
 
         let mut findings = Vec::new();
         for finding in decision.findings() {
             let path = finding.target().map(|target| &target.path);
-            let deed =
-                harmed.iter().find(|(_, harmed)| Some(*harmed) == path).map(|(deed, _)| *deed);
+            let operation = harmed
+                .iter()
+                .find(|(_, harmed)| Some(*harmed) == path)
+                .map(|(operation, _)| *operation);
             if !path.is_some_and(|path| {
-                self.waives(finding, path, deed.filter(|_| !self.made.contains_key(path)))
+                self.waives(finding, path, operation.filter(|_| !self.made.contains_key(path)))
             }) {
-                let reason = if deed.is_some_and(is_move) {
+                let reason = if operation.is_some_and(is_move) {
                     finding.reason.replacen("deletes", "moves", 1)
                 } else {
                     finding.reason.clone()
@@ -86,21 +89,39 @@ impl Table<'_> {
                 findings.push(Finding { reason, ..finding.clone() });
             }
         }
-        Some(Ruling {
+        Some(Assessment {
             decision: decision.revised(findings),
             needs_saving: !harmed.is_empty(),
             folder,
         })
     }
 
+    /// For a path that is too long to be looked at or saved.
+    pub fn unnameable(&self, path: &Path, owner: &Owner, cwd: &Path) -> Assessment {
+        let folder = self.folder_for(path);
+        let shown = text::from_os(&folder);
+        let reason = format!("changes a file that lies too deep in {shown} to be saved for undo");
+        let finding = Finding::ask(RuleId::UndoNotSaved, reason, shown);
+        let decision = self.decide(Vec::new(), owner, cwd).revised(vec![finding]);
+        Assessment { decision, needs_saving: false, folder }
+    }
+
+    fn decide(&self, uses: Vec<ToolUse>, owner: &Owner, cwd: &Path) -> Decision {
+        let summary = owner.command.clone();
+        let call = ToolCall { name: "watch".into(), summary, arguments: Vec::new(), uses };
+        self.judge.judge(&Request::new(Action::Tool(call), cwd.to_owned()))
+    }
+
     /// Notes what a call that goes on is about to make.
-    pub fn note(&mut self, changes: &[(Deed, PathBuf)], owner: &Owner) {
+    pub fn note(&mut self, changes: &[(Operation, PathBuf)], owner: &Owner) {
         match changes {
-            [(Deed::MoveAway, from), (_, to)] if exists(from) => self.note_move(from, to, owner),
-            [(Deed::Make | Deed::Write, path)] if !exists(path) => {
+            [(Operation::MoveAway, from), (_, to)] if exists(from) => {
+                self.note_move(from, to, owner)
+            }
+            [(Operation::Make | Operation::Write, path)] if !exists(path) => {
                 self.made.insert(path.clone(), owner.key.clone());
             }
-            [(Deed::Remove, path)] if !path.is_dir() => _ = self.made.remove(path),
+            [(Operation::Remove, path)] if !path.is_dir() => _ = self.made.remove(path),
             _ => {}
         }
     }
@@ -108,7 +129,7 @@ impl Table<'_> {
     /// What was the user's stays so under a new name, and so does a name that was the user's.
     fn note_move(&mut self, from: &Path, to: &Path, owner: &Owner) {
         let replaces_the_users = exists(to) && self.made.remove(to).is_none();
-        if self.zones.is_free(Deed::MoveAway, from) {
+        if self.zones.is_free(Operation::MoveAway, from) {
             self.made.insert(from.to_owned(), owner.key.clone());
         }
         let below = self.made.range(from.to_owned()..).map(|(made, _)| made.clone());
@@ -141,7 +162,7 @@ impl Table<'_> {
 
     /// Whether the watch lets pass what the policy would ask about. With no `harm`, the path is new
     /// or a watched call's own.
-    fn waives(&self, finding: &Finding, path: &Path, harm: Option<Deed>) -> bool {
+    fn waives(&self, finding: &Finding, path: &Path, harm: Option<Operation>) -> bool {
         let in_home = path.strip_prefix(&self.judge.places.home).ok();
         let is_bookkeeping = || {
             in_home.is_some_and(|rest| {
@@ -153,7 +174,8 @@ impl Table<'_> {
         let is_in_dot_folder = in_home
             .is_some_and(|rest| text::from_os(rest).starts_with('.') && rest.iter().count() > 1);
         // Only an empty folder can be removed.
-        let is_empty_folder = || harm == Some(Deed::Remove) && path.is_dir() && !path.is_symlink();
+        let is_empty_folder =
+            || harm == Some(Operation::Remove) && path.is_dir() && !path.is_symlink();
         match finding.rule {
             RuleId::PathOutsideWorkspace if self.is_start_up_file(path) => false,
             RuleId::PathOutsideWorkspace => {
@@ -205,21 +227,22 @@ fn holds_something(path: &Path) -> bool {
 }
 
 /// Programs try much that fails or changes nothing, and that is no reason for a question.
-fn can_happen(deed: Deed, path: &Path) -> bool {
+fn can_happen(operation: Operation, path: &Path) -> bool {
     // In a user namespace, a caller may override the modes of what is ours.
     let is_ours = |path: &Path| {
         path.metadata().is_ok_and(|found| found.uid() == rustix::process::geteuid().as_raw())
     };
     let may_write = |path: &Path| permission::may_write(path) || is_ours(path);
     let may_write_folder = || path.parent().is_some_and(may_write);
-    match (deed, exists(path)) {
-        (Deed::Make, true) | (Deed::Remove | Deed::MoveAway | Deed::Chmod(_), false) => false,
-        (Deed::Chmod(mode), true)
+    match (operation, exists(path)) {
+        (Operation::Make, true)
+        | (Operation::Remove | Operation::MoveAway | Operation::Chmod(_), false) => false,
+        (Operation::Chmod(mode), true)
             if path.metadata().is_ok_and(|found| found.mode() & 0o7777 == mode) =>
         {
             false
         }
-        (Deed::Write | Deed::Chmod(_), true) => may_write(path),
+        (Operation::Write | Operation::Chmod(_), true) => may_write(path),
         _ => may_write_folder(),
     }
 }

@@ -1,6 +1,6 @@
 //! Paths resolve as they do for the caller.
 
-use crate::common::read;
+use crate::common::{GUARD, read, stderr};
 use crate::{is_stopped, passes, world};
 
 #[test]
@@ -74,4 +74,31 @@ fn a_foreign_calling_convention_does_not_slip_by() {
         assert!(["SYS\n", "SEGV\n"].contains(&&*status), "{status}");
         assert!(world.path("~/notes/todo.txt").exists());
     }
+}
+
+#[test]
+fn a_file_whose_path_is_too_long_to_be_told_is_still_guarded() {
+    let world = world();
+    let descend =
+        "long=$(printf x%.0s {1..200}); for i in {1..22}; do mkdir -p $long; cd $long; done";
+    let mut bare = world.command("./tool");
+    crate::succeeded(
+        bare.args(["-c", &format!("cd ~/notes; {descend}; echo mine >f")]).output().unwrap(),
+    );
+    for change in ["rm f", "echo >f", "mv f g"] {
+        let said = is_stopped(&world, &format!("cd ~/notes; {descend}; {change}"));
+        assert!(said.contains("lies too deep"), "{change}: {said}");
+    }
+    assert_eq!(passes(&world, &format!("cd ~/notes; {descend}; cat f")), "mine\n");
+    passes(&world, &format!("cd $TMPDIR; {descend}; echo a >f; echo b >f; rm f"));
+}
+
+#[test]
+fn nothing_runs_with_the_proc_of_another_process_namespace() {
+    let world = world();
+    let mut unshare = world.command("unshare");
+    unshare.args(["-Upf", "--map-current-user", GUARD, "--sandbox", "watch", "-c", "touch ran"]);
+    let output = unshare.output().unwrap();
+    assert!(stderr(&output).contains("another process namespace"), "{}", stderr(&output));
+    assert_eq!((output.status.code(), world.path("ran").exists()), (Some(125), false));
 }

@@ -95,11 +95,12 @@ fn the_supervisor_outlives_a_kill_of_the_process_group_and_adopts_orphans() {
     let daemon =
         "echo $$; while [ ! -e go ]; do sleep 0.05; done; grep PPid /proc/$$/status >late.txt";
     let (mut child, ids) =
-        started(&world, &format!("printf '%s ' $PPID; setsid sh -c '{daemon}' & sleep 600"));
+        started(&world, &format!("printf '%s ' $PPID $$; setsid sh -c '{daemon}' & sleep 600"));
     kill_process_group(Pid::from_child(&child), Signal::KILL).unwrap();
     child.wait().unwrap();
-    world.write("go", "");
     wait_until(|| state_of(ids[1]) == 'Z');
+    world.write("go", "");
+    wait_until(|| state_of(ids[2]) == 'Z');
     assert_eq!(read(world.path("late.txt")), format!("PPid:\t{}\n", ids[0].as_raw_pid()));
 }
 

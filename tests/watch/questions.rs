@@ -156,3 +156,17 @@ fn an_approved_sudo_runs_unwatched_unless_the_watch_is_on_already() {
         stderr(&wrapped).contains("no program can gain privilege") && wrapped.stdout.is_empty()
     );
 }
+
+#[test]
+fn a_question_ends_with_its_command() {
+    let world = world();
+    let program =
+        world.write_program("~/approver", "#!/bin/sh\nsleep 600 &\necho $! >~/asking\nwait\n");
+    world.configure(&format!("version: 1\napproval: {{command: [{program:?}]}}\n"));
+    let mut child = watched(&world, "exec rm ~/notes/todo.txt").spawn().unwrap();
+    let asking = || fs::read_to_string(world.path("~/asking")).unwrap_or_default();
+    wait_until(|| asking().ends_with('\n'));
+    child.kill().and_then(|()| child.wait()).unwrap();
+    wait_until(|| !fs::exists(format!("/proc/{}", asking().trim())).unwrap());
+    assert!(world.path("~/notes/todo.txt").exists());
+}

@@ -74,6 +74,10 @@ fn examine(checkup: &mut Checkup, judge: &Judge, only: Option<Agent>) {
     if config.sandbox != Sandbox::None {
         checkup.grade("sandbox", probe_sandbox(config.sandbox));
     }
+    if let Some(warning) = (config.sandbox == Sandbox::Watch).then(crate::watch::warning).flatten()
+    {
+        checkup.say("warn", "sandbox", &warning);
+    }
     if config.fence.hide_secrets && !config.sandbox.is_a_fence() {
         let detail = "fence.hide_secrets does nothing without a fence\nSet `sandbox: bwrap` too";
         checkup.say("warn", "sandbox", detail);

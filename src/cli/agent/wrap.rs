@@ -46,7 +46,7 @@ pub fn run(name: Option<&str>, argv: Vec<OsString>, overrides: &Overrides) -> Re
     // Aider falls back to /bin/sh, and then the program shims are all that guards it.
     let is_covered = agent.is_some_and(|agent| agent.takes_our_shell() && agent != Agent::Aider);
     exec.variables.push((HOUSEKEEPING.into(), is_covered.then(|| "1".into())));
-    watch::enter(&judge, Subject::Starter { agent: agent.map(Agent::id).as_deref() }, &exec)?;
+    watch::enter(&judge, Subject::Agent(agent.map(Agent::id).as_deref()), &exec)?;
     Ok(exec.become_or_report())
 }
 

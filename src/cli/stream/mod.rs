@@ -55,7 +55,7 @@ pub fn run(
         return Ok(REFUSED);
     };
     shell.variables.extend(pass.variables);
-    watch::enter(judge, Subject::Starter { agent: None }, &shell)?;
+    watch::enter(judge, Subject::Shell, &shell)?;
 
     let stdin = || io::stdin().as_fd().try_clone_to_owned().map(File::from);
     let commands = Commands::new(source.map_or_else(stdin, Ok)?, line.dialect)?;

@@ -1,13 +1,14 @@
 //! Asks `approval.command`: the question as JSON on its stdin, the answer on its stdout.
 
 use std::ffi::OsString;
-use std::io::{Read, Write};
+use std::fs::File;
+use std::io::{self, ErrorKind, Read, Write};
+use std::os::fd::OwnedFd;
 use std::os::unix::process::CommandExt;
 use std::path::Path;
-use std::process::{Command, Stdio};
-use std::sync::mpsc::{self, Receiver};
+use std::process::{Child, Command, Stdio};
 use std::time::{Duration, Instant};
-use std::{env, iter, mem, thread};
+use std::{env, thread};
 
 use anyhow::{Context, Result, bail, ensure};
 use serde::Deserialize;
@@ -22,7 +23,8 @@ use crate::host::terminal::Terminal;
 use crate::judge::Judge;
 use crate::text::{self, readable};
 
-const MOST_OUTPUT: u64 = 64 * 1024;
+const MOST_OUTPUT: usize = 64 * 1024;
+const PAUSE: Duration = Duration::from_millis(5);
 
 /// An error's text continues "the approval program".
 pub fn ask(
@@ -100,17 +102,15 @@ fn run(mut command: Command, input: String, timeout: Duration) -> Result<String>
     let name = text::from_os(command.get_program());
     command.stdin(Stdio::piped()).stdout(Stdio::piped()).stderr(Stdio::piped());
     let mut child = command.spawn().with_context(|| format!("{name} cannot be started"))?;
-    let (stdin, output, errors) =
-        (child.stdin.take(), collect(child.stdout.take()), collect(child.stderr.take()));
-    thread::spawn(move || {
-        // It need not read the question. The signal is this thread's, and goes with it.
-        mem::forget(HeldSignals::new(&[libc::SIGPIPE]));
-        stdin.map(|mut stdin| stdin.write_all(input.as_bytes()))
-    });
+    // Whoever ends us ends the question, and the program must not go on asking it.
+    let held = HeldSignals::new(&[libc::SIGTERM]);
+    let mut pipes = Pipes::of(&mut child, input).context("cannot be given the question")?;
     let status = loop {
-        match child.try_wait().context("cannot be waited for")? {
+        let status = child.try_wait().context("cannot be waited for")?;
+        pipes.exchange();
+        match status {
             Some(status) => break status,
-            None if started.elapsed() < timeout => thread::sleep(Duration::from_millis(5)),
+            None if started.elapsed() < timeout && !held.any_waiting() => thread::sleep(PAUSE),
             None => {
                 if leads_a_group {
                     signals::kill_group(&child);
@@ -120,31 +120,58 @@ fn run(mut command: Command, input: String, timeout: Duration) -> Result<String>
             }
         }
     };
-    let last_error = || drain(&errors).trim().lines().last().map(|line| format!(": {line}"));
-    ensure!(status.success(), "failed ({status}){}", last_error().unwrap_or_default());
-    Ok(drain(&output))
+    // Not for long, since something that the program started may hold the pipe.
+    let ended = Instant::now();
+    while pipes.outputs[0].0.is_some() && ended.elapsed() < Duration::from_secs(1) {
+        thread::sleep(PAUSE);
+        pipes.exchange();
+    }
+    let [output, errors] = pipes.outputs.map(|(_, bytes)| text::decode(&bytes));
+    let last_error = errors.trim().lines().last().map(|line| format!(": {line}"));
+    ensure!(status.success(), "failed ({status}){}", last_error.unwrap_or_default());
+    Ok(output)
 }
 
-/// Passes on the start of a stream, and discards the rest.
-fn collect(stream: Option<impl Read + Send + 'static>) -> Receiver<Vec<u8>> {
-    let (sender, receiver) = mpsc::channel();
-    thread::spawn(move || {
-        let (mut stream, mut buffer, mut passed) = (stream?, [0; 4096], 0);
-        while let Ok(length @ 1..) = stream.read(&mut buffer) {
-            passed += length as u64;
-            if passed <= MOST_OUTPUT {
-                sender.send(buffer[..length].to_vec()).ok()?;
+/// Our ends of the program's pipes. None blocks, and they need no thread, as the guard may yet fork.
+struct Pipes {
+    /// With what is still to be written.
+    input: Option<(File, Vec<u8>)>,
+    /// Its stdout and stderr until they end, each with the start of what came.
+    outputs: [(Option<File>, Vec<u8>); 2],
+}
+
+impl Pipes {
+    fn of(child: &mut Child, input: String) -> io::Result<Self> {
+        let ours = |pipe: Option<OwnedFd>| {
+            let pipe = pipe.ok_or(ErrorKind::BrokenPipe)?;
+            rustix::io::ioctl_fionbio(&pipe, true)?;
+            io::Result::Ok(File::from(pipe))
+        };
+        let outputs = [child.stdout.take().map(Into::into), child.stderr.take().map(Into::into)];
+        let [stdout, stderr] = outputs.map(ours);
+        Ok(Self {
+            input: Some((ours(child.stdin.take().map(Into::into))?, input.into())),
+            outputs: [(Some(stdout?), Vec::new()), (Some(stderr?), Vec::new())],
+        })
+    }
+
+    fn exchange(&mut self) {
+        // It need not read the question.
+        self.input.take_if(|(pipe, rest)| match signals::without_sigpipe(|| pipe.write(rest)) {
+            Ok(written) => {
+                rest.drain(..written);
+                rest.is_empty()
             }
+            Err(error) => error.kind() != ErrorKind::WouldBlock,
+        });
+        for (pipe, bytes) in &mut self.outputs {
+            pipe.take_if(|pipe| {
+                let read = pipe.take(16 * MOST_OUTPUT as u64).read_to_end(bytes);
+                bytes.truncate(MOST_OUTPUT);
+                read.is_ok_and(|length| length < 16 * MOST_OUTPUT)
+            });
         }
-        Some(())
-    });
-    receiver
-}
-
-/// Does not wait long for the end, since something that the program started may hold the pipe.
-fn drain(chunks: &Receiver<Vec<u8>>) -> String {
-    let chunks = iter::from_fn(|| chunks.recv_timeout(Duration::from_secs(1)).ok());
-    text::decode(&chunks.flatten().collect::<Vec<_>>())
+    }
 }
 
 #[derive(Deserialize)]

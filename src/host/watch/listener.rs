@@ -1,17 +1,25 @@
 //! The supervisor's end of the filter. A held call waits in the kernel until it is answered here.
 
-use std::os::fd::{AsRawFd, OwnedFd};
+use std::os::fd::{AsFd, AsRawFd, BorrowedFd, OwnedFd};
 use std::{io, mem};
-
-use rustix::event::{PollFd, PollFlags, poll};
 
 /// `SECCOMP_USER_NOTIF_FD_SYNC_WAKE_UP`: caller and supervisor take turns on one core.
 const TAKE_TURNS: u64 = 1;
 
 pub struct Listener(OwnedFd);
 
+/// A call that waits. What is read from `/proc` or from memory under its thread's id may be a later
+/// thread's, unless the call still waits afterwards.
 #[derive(Clone, Copy)]
-pub enum Answer {
+pub struct Held {
+    pub id: u64,
+    pub thread: u32,
+    pub(super) number: libc::c_long,
+    pub(super) arguments: [u64; 6],
+}
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum Response {
     /// The kernel carries the call out.
     GoOn,
     /// The call returns 0, and nothing is done.
@@ -28,30 +36,20 @@ impl Listener {
         Self(descriptor)
     }
 
-    /// `None` once no watched process is left.
-    pub fn next(&self) -> Option<libc::seccomp_notif> {
-        loop {
-            let mut ready = [PollFd::new(&self.0, PollFlags::IN)];
-            if poll(&mut ready, None).is_err() {
-                continue;
-            }
-            if !ready[0].revents().contains(PollFlags::IN) {
-                return None;
-            }
-            // SAFETY: the kernel wants this structure zeroed, and fills it.
-            let mut call: libc::seccomp_notif = unsafe { mem::zeroed() };
-            // It fails if the caller was interrupted or killed meanwhile.
-            if self.request(libc::SECCOMP_IOCTL_NOTIF_RECV, &mut call).is_ok() {
-                return Some(call);
-            }
-        }
+    /// For when the descriptor is readable. `None` if the caller was interrupted or killed meanwhile.
+    pub fn receive(&self) -> Option<Held> {
+        // SAFETY: the kernel wants this structure zeroed, and fills it.
+        let mut call: libc::seccomp_notif = unsafe { mem::zeroed() };
+        self.request(libc::SECCOMP_IOCTL_NOTIF_RECV, &mut call).ok()?;
+        let (number, arguments) = (call.data.nr.into(), call.data.args);
+        Some(Held { id: call.id, thread: call.pid, number, arguments })
     }
 
-    pub fn answer(&self, id: u64, answer: Answer) {
-        let (error, flags) = match answer {
-            Answer::GoOn => (0, libc::SECCOMP_USER_NOTIF_FLAG_CONTINUE as u32),
-            Answer::Succeed => (0, 0),
-            Answer::Fail(error) => (-error, 0),
+    pub fn respond(&self, id: u64, response: Response) {
+        let (error, flags) = match response {
+            Response::GoOn => (0, libc::SECCOMP_USER_NOTIF_FLAG_CONTINUE as u32),
+            Response::Succeed => (0, 0),
+            Response::Fail(error) => (-error, 0),
         };
         let mut response = libc::seccomp_notif_resp { id, val: 0, error, flags };
         // A caller that is gone needs no answer.
@@ -68,5 +66,11 @@ impl Listener {
             ..0 => Err(io::Error::last_os_error()),
             _ => Ok(()),
         }
+    }
+}
+
+impl AsFd for Listener {
+    fn as_fd(&self) -> BorrowedFd<'_> {
+        self.0.as_fd()
     }
 }

@@ -5,8 +5,15 @@
 
 pub mod calls;
 pub mod family;
+pub mod files;
 mod filter;
 pub mod listener;
+mod mask;
+mod memory;
+mod message;
 pub mod paths;
+pub mod processes;
+mod stand_in;
+pub mod tracer;
 
 pub use filter::is_watched;

@@ -8,7 +8,7 @@ use std::ffi::OsStr;
 use std::os::fd::{AsRawFd, OwnedFd};
 use std::os::unix::ffi::OsStrExt;
 use std::path::{Path, PathBuf};
-use std::{fs, io};
+use std::{fs, io, iter};
 
 use rustix::fs::{self as at, AtFlags, CWD, FileType, Mode, OFlags, ResolveFlags, Stat};
 use rustix::io::Errno;
@@ -24,6 +24,8 @@ pub struct Resolver {
 pub struct Located {
     /// Absolute, through no link.
     pub path: PathBuf,
+    /// The path is too long for the system to take, and may have `...` for its deepest folders.
+    pub is_too_deep: bool,
     /// The file or its folder, on the caller's mount.
     handle: OwnedFd,
 }
@@ -38,7 +40,18 @@ struct Walk<'a> {
 }
 
 /// Where a walk ends: at a file, or at a name in a folder.
-struct End(OwnedFd, Option<Vec<u8>>);
+struct End {
+    handle: OwnedFd,
+    name: Option<Vec<u8>>,
+    /// The file's folder and its name there, in case its own path is too long to be told.
+    within: Option<(OwnedFd, Vec<u8>)>,
+}
+
+impl End {
+    fn at(handle: OwnedFd) -> Self {
+        Self { handle, name: None, within: None }
+    }
+}
 
 impl Located {
     /// A sandbox within the watch may forbid the change already.
@@ -66,19 +79,35 @@ impl Resolver {
     ) -> io::Result<Option<Located>> {
         let mut walk = Walk { proc: &self.proc, thread, root: in_root.then_some(folder), links: 0 };
         let start = if path.starts_with(b"/") { walk.root()? } else { walk.descriptor(folder)? };
-        let Some(End(handle, name)) = walk.finish(start, path, follows)? else { return Ok(None) };
-        let Some(mut path) = self.our_name_for(&handle, thread)? else { return Ok(None) };
-        path.extend(name.as_deref().map(OsStr::from_bytes));
-        Ok(Some(Located { path, handle }))
+        let Some(mut end) = walk.finish(start, path, follows)? else { return Ok(None) };
+        let mut found = self.our_name_for(&end.handle, thread);
+        let is_too_long = |found: &io::Result<_>| {
+            found.as_ref().is_err_and(|error| error.raw_os_error() == Some(libc::ENAMETOOLONG))
+        };
+        let has_no_name = is_too_long(&found);
+        if has_no_name && let Some((folder, name)) = end.within.take() {
+            (end.handle, end.name) = (folder, Some(name));
+            found = self.our_name_for(&end.handle, thread);
+        }
+        let (mut above, mut levels) = (None, 0);
+        while is_too_long(&found) {
+            let below = above.as_ref().unwrap_or(&end.handle);
+            // A file that was reached through a descriptor has no way up.
+            let next =
+                at::openat(below, "..", HANDLE, Mode::empty()).or(Err(Errno::NAMETOOLONG))?;
+            (found, above, levels) = (self.our_name_for(&next, thread), Some(next), levels + 1);
+        }
+        let Some(mut path) = found? else { return Ok(None) };
+        path.extend(iter::repeat_n("...", levels));
+        path.extend(end.name.as_deref().map(OsStr::from_bytes));
+        let is_too_deep = has_no_name || path.as_os_str().len() >= libc::PATH_MAX as usize;
+        Ok(Some(Located { path, is_too_deep, handle: end.handle }))
     }
 
     fn our_name_for(&self, handle: &OwnedFd, thread: u32) -> io::Result<Option<PathBuf>> {
-        let theirs =
-            match at::readlinkat(&self.our_descriptors, handle.as_raw_fd().to_string(), Vec::new())
-            {
-                Err(Errno::NAMETOOLONG) => return self.name_above(handle, thread),
-                theirs => PathBuf::from(OsStr::from_bytes(theirs?.as_bytes())),
-            };
+        let number = handle.as_raw_fd().to_string();
+        let theirs = at::readlinkat(&self.our_descriptors, number, Vec::new())?;
+        let theirs = PathBuf::from(OsStr::from_bytes(theirs.as_bytes()));
         let found = at::fstat(handle)?;
         let is_it = |path: &PathBuf| at::lstat(path).is_ok_and(|ours| is_same(&ours, &found));
         if !theirs.has_root() || found.st_nlink == 0 {
@@ -99,12 +128,6 @@ impl Resolver {
         // `join` leaves a slash after a file that is mounted by itself.
         Ok(candidates.by_ref().map(|path| path.components().collect()).find(is_it))
     }
-
-    /// For a folder too deep to have a name, one that lies as far below the same folders.
-    fn name_above(&self, handle: &OwnedFd, thread: u32) -> io::Result<Option<PathBuf>> {
-        let above = at::openat(handle, "..", HANDLE, Mode::empty())?;
-        Ok(self.our_name_for(&above, thread)?.map(|path| path.join("...")))
-    }
 }
 
 impl Walk<'_> {
@@ -116,23 +139,25 @@ impl Walk<'_> {
         }
         let (above, name) = path.split_at(memchr::memrchr(b'/', path).map_or(0, |slash| slash + 1));
         if matches!(name, b"" | b"." | b"..") {
-            return Ok(Some(End(self.through(start, path)?, None)));
+            return Ok(Some(End::at(self.through(start, path)?)));
         }
         let folder = self.through(start, above)?;
         let file = match follows
             .then(|| at::openat(&folder, name, HANDLE | OFlags::NOFOLLOW, Mode::empty()))
         {
-            None | Some(Err(Errno::NOENT)) => return Ok(Some(End(folder, Some(name.to_owned())))),
+            None | Some(Err(Errno::NOENT)) => {
+                return Ok(Some(End { name: Some(name.to_owned()), ..End::at(folder) }));
+            }
             Some(file) => file?,
         };
         let found = at::fstat(&file)?;
         if FileType::from_raw_mode(found.st_mode) != FileType::Symlink {
-            return Ok(Some(End(file, None)));
+            return Ok(Some(End { within: Some((folder, name.to_owned())), ..End::at(file) }));
         }
         if is_proc(&folder) {
             let is_open_for_writing = found.st_mode & 0o777 != 0o777 && found.st_mode & 0o200 != 0;
             return Ok(
-                (!is_open_for_writing).then_some(End(self.through_proc_link(&folder, name)?, None))
+                (!is_open_for_writing).then_some(End::at(self.through_proc_link(&folder, name)?))
             );
         }
         let (start, target) = self.read_link(folder, name)?;
@@ -244,4 +269,59 @@ fn unescaped(field: &[u8]) -> PathBuf {
         path.extend_from_slice(rest);
     }
     OsStr::from_bytes(&path).into()
+}
+
+#[cfg(test)]
+mod tests {
+    use std::os::unix::fs::symlink;
+
+    use super::*;
+
+    fn locate(
+        folder: &Path,
+        path: &str,
+        follows: bool,
+        in_root: bool,
+    ) -> io::Result<Option<PathBuf>> {
+        let (folder, us) = (fs::File::open(folder)?, std::process::id());
+        let found =
+            Resolver::new()?.locate(us, folder.as_raw_fd(), path.as_bytes(), follows, in_root);
+        Ok(found?.map(|located| located.path))
+    }
+
+    #[test]
+    fn a_path_leads_where_the_kernel_would_take_it() {
+        let folder = tempfile::tempdir().unwrap();
+        let top = folder.path().canonicalize().unwrap();
+        fs::create_dir_all(top.join("a/b")).unwrap();
+        for (link, target) in [("deep", "a/b"), ("dangling", "a/new"), ("absolute", "/a")] {
+            symlink(target, top.join(link)).unwrap();
+        }
+        for (path, follows, in_root, end) in [
+            ("a//b/./new", false, false, "a/b/new"),
+            ("deep/../new", false, false, "a/new"),
+            ("deep", false, false, "deep"),
+            ("deep", true, false, "a/b"),
+            ("dangling", true, false, "a/new"),
+            ("absolute/b", true, true, "a/b"),
+            ("../../a", false, true, "a"),
+        ] {
+            assert_eq!(
+                locate(&top, path, follows, in_root).unwrap(),
+                Some(top.join(end)),
+                "{path}"
+            );
+        }
+    }
+
+    #[test]
+    fn a_loop_of_links_is_an_error_and_a_pipe_is_no_file() {
+        let folder = tempfile::tempdir().unwrap();
+        symlink("loop", folder.path().join("loop")).unwrap();
+        let error = locate(folder.path(), "loop", true, false).unwrap_err();
+        assert_eq!(error.raw_os_error(), Some(libc::ELOOP));
+        let (pipe, _other_end) = io::pipe().unwrap();
+        let name = format!("/proc/self/fd/{}", pipe.as_raw_fd());
+        assert_eq!(locate(folder.path(), &name, true, false).unwrap(), None);
+    }
 }

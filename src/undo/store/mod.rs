@@ -37,6 +37,7 @@ pub struct Store<'a> {
     pub content: Content,
     folder: PathBuf,
     needs_sweep: AtomicBool,
+    lock_patience: Duration,
 }
 
 /// Where one workspace's history lies.
@@ -66,7 +67,14 @@ impl<'a> Store<'a> {
             content: Content { folder: folder.join("content"), added: 0.into() },
             folder,
             needs_sweep: false.into(),
+            lock_patience: LOCK_PATIENCE,
         }
+    }
+
+    /// For the watch, whose answer the holder of a lock may be waiting for.
+    #[cfg(target_os = "linux")]
+    pub fn without_waiting(self) -> Self {
+        Self { lock_patience: Duration::ZERO, ..self }
     }
 
     pub fn history_folder(&self, root: Option<&Path>) -> HistoryFolder {
@@ -93,9 +101,9 @@ impl<'a> Store<'a> {
             state::open_to_lock(&folder.join("lock")).with_context(|| self.cannot("write"))
         };
         let all = open(&self.folder)?;
-        state::lock_shared_within(&all, LOCK_PATIENCE).with_context(|| self.cannot("lock"))?;
+        state::lock_shared_within(&all, self.lock_patience).with_context(|| self.cannot("lock"))?;
         let own = open(&history.path)?;
-        state::lock_within(&own, LOCK_PATIENCE).with_context(|| self.cannot("lock"))?;
+        state::lock_within(&own, self.lock_patience).with_context(|| self.cannot("lock"))?;
         Ok([all, own])
     }
 

@@ -11,7 +11,8 @@ use crate::text;
 use crate::undo::{Additions, Owner};
 
 /// The process that made a call.
-pub struct Caller {
+pub struct Caller<'a> {
+    subject: Subject<'a>,
     /// Itself first, and the process that the guard's caller started last.
     pub lineage: Vec<Process>,
     /// How many of those, from the end of the watched ones, are the agent itself.
@@ -19,21 +20,25 @@ pub struct Caller {
     watched: usize,
 }
 
-impl Caller {
+impl<'a> Caller<'a> {
     /// `None` if it is gone.
-    pub fn of(thread: u32, family: &Family, subject: Subject) -> Option<Self> {
+    pub fn of(thread: u32, family: &Family, subject: Subject<'a>) -> Option<Self> {
         let supervisor = std::process::id();
         let above = Process::of_thread(thread)?.and_ancestors();
         let mut lineage: Vec<_> = above.take_while(|process| process.id != supervisor).collect();
         let watched = lineage.len();
         let agents = match subject {
-            Subject::Starter { agent } if lineage.last()?.id == family.command => {
-                count_agents(&lineage, agent)
-            }
-            _ => 0,
+            _ if !family.is_command(lineage.last()?.id) => 0,
+            Subject::Agent(agent) => count_agents(&lineage, agent),
+            Subject::Shell => 1,
+            Subject::Command(_) => 0,
         };
         lineage.push(family.stand_in);
-        Some(Self { lineage, agents, watched })
+        Some(Self { subject, lineage, agents, watched })
+    }
+
+    pub fn is_watched(process: &Process) -> bool {
+        process.and_ancestors().skip(1).any(|above| above.id == std::process::id())
     }
 
     pub fn process(&self) -> Process {
@@ -55,17 +60,22 @@ impl Caller {
 
     /// Whether it is the agent itself, and nothing that the agent runs.
     pub fn is_the_agent(&self) -> bool {
-        self.agents == self.watched
+        matches!(self.subject, Subject::Agent(_)) && self.agents == self.watched
+    }
+
+    /// Whether it is an agent that keeps its settings, logins or history there.
+    pub fn keeps_its_state_at(&self, path: &Path, home: &Path) -> bool {
+        matches!(self.subject, Subject::Agent(Some(agent)) if self.is_the_agent() && is_state_of(agent, path, home))
     }
 
     /// Its step in undo if it has one, and else the command that it runs in.
-    pub fn owner(&self, additions: &mut Additions, subject: Subject) -> Owner {
+    pub fn owner(&self, additions: &mut Additions) -> Owner {
         if let Some(step) = additions.step_of(&self.lineage) {
             return step;
         }
-        match subject {
+        match self.subject {
             Subject::Command(text) => Owner::process(self.lineage[self.watched], text.to_owned()),
-            Subject::Starter { .. } => {
+            Subject::Agent(_) | Subject::Shell => {
                 let outermost = self.lineage[(self.watched - self.agents).saturating_sub(1)];
                 Owner::process(outermost, outermost.command_line())
             }
@@ -73,18 +83,18 @@ impl Caller {
     }
 }
 
-/// An agent's launcher often starts the real program, which is the same interpreter again or
-/// bears the agent's name.
+/// An agent's launcher often starts the real program, which is the same script again or bears the
+/// agent's name. The same interpreter with another script is one of its commands.
 fn count_agents(lineage: &[Process], agent: Option<&str>) -> usize {
-    let Some(launcher) = lineage.last().and_then(program_of) else { return 1 };
+    let (Some(launcher), Some(agent)) = (lineage.last(), agent) else { return 1 };
+    let script_of = |process: &Process| {
+        process.arguments().into_iter().skip(1).find(|word| !word.starts_with(b"-"))
+    };
     let is_the_agents = |process: &&Process| {
-        let has_its_name = |program: &PathBuf, agent: &str| {
-            let name = program.file_name().map(text::from_os).unwrap_or_default();
-            name.trim_start_matches('.') == agent
-        };
-        program_of(process)
-            .zip(agent)
-            .is_some_and(|(program, agent)| program == launcher || has_its_name(&program, agent))
+        let Some(program) = program_of(process) else { return false };
+        let name = program.file_name().map(text::from_os).unwrap_or_default();
+        name.trim_start_matches('.') == agent
+            || Some(program) == program_of(launcher) && script_of(process) == script_of(launcher)
     };
     1 + lineage.iter().rev().skip(1).take_while(is_the_agents).count()
 }
@@ -93,8 +103,7 @@ fn program_of(process: &Process) -> Option<PathBuf> {
     fs::read_link(format!("/proc/{}/exe", process.id)).ok()
 }
 
-/// Whether the agent with this id keeps its settings, logins or history there.
-pub fn is_state_of(agent: &str, path: &Path, home: &Path) -> bool {
+fn is_state_of(agent: &str, path: &Path, home: &Path) -> bool {
     let is_named = |folder: &Path, dot: &str| {
         let first =
             path.strip_prefix(folder).ok().and_then(|rest| rest.iter().next()).map(text::from_os);

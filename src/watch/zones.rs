@@ -1,34 +1,14 @@
-//! Takes each held call from the kernel, and lets those go on at once that need no judging.
+//! The places where a change needs no judging.
 
 use std::os::unix::fs::MetadataExt;
 use std::path::{Path, PathBuf};
-use std::sync::mpsc::Sender;
 use std::{env, fs};
 
-use crate::host::watch::calls::{self, Deed, Meaning};
-use crate::host::watch::listener::{Answer, Listener};
-use crate::host::watch::paths::Resolver;
+use crate::host::watch::files::Operation;
 use crate::judge::Judge;
 use crate::rules::lists;
 use crate::syntax::pattern;
 use crate::text;
-
-/// A call that waits for the clerk.
-pub struct Call {
-    pub id: u64,
-    pub thread: u32,
-    pub changes: Vec<(Deed, PathBuf)>,
-}
-
-pub enum Message {
-    Call(Call),
-    /// This thread's memory cannot be read, and its call went on.
-    Unreadable(u32),
-    /// A child, and whether it succeeded.
-    Ended(u32, bool),
-    StandInEnded,
-    NoChildren,
-}
 
 /// Where anything may be changed: the workspace, temp folders, caches and `paths.write`.
 pub struct Zones {
@@ -60,9 +40,10 @@ impl Zones {
         Self { free: resolved(free), own: resolved(own), home: places.home.clone(), program }
     }
 
-    pub fn is_free(&self, deed: Deed, path: &Path) -> bool {
-        let takes_along =
-            |own: &Path| matches!(deed, Deed::MoveAway | Deed::Replace) && is_within(own, path);
+    pub fn is_free(&self, operation: Operation, path: &Path) -> bool {
+        let takes_along = |own: &Path| {
+            matches!(operation, Operation::MoveAway | Operation::Replace) && is_within(own, path)
+        };
         if self.own.iter().any(|own| is_within(path, own) || takes_along(own)) {
             return false;
         }
@@ -78,9 +59,8 @@ impl Zones {
                 .any(|name| name.to_str().is_some_and(|name| lists::TOOL_CACHES.contains(name)))
     }
 
-    /// Guards below the watch keep the log and the undo store, and the clerk may be waiting for
-    /// one's lock. The program may have been replaced since we started.
-    fn is_a_guard(&self, thread: u32) -> bool {
+    /// Guards below the watch keep the log and the undo store. The program may have been replaced since we started.
+    pub fn is_a_guard(&self, thread: u32) -> bool {
         let identity =
             |path: &Path| fs::metadata(path).ok().map(|found| (found.dev(), found.ino()));
         let theirs = identity(Path::new(&format!("/proc/{thread}/exe")));
@@ -106,45 +86,4 @@ fn is_no_file(path: &Path) -> bool {
     path.starts_with("/proc")
         || path.starts_with("/sys")
         || path.strip_prefix("/dev").is_ok_and(|name| !is_raw(name) && !name.starts_with("shm"))
-}
-
-pub fn run(listener: &Listener, zones: &Zones, clerk: &Sender<Message>) {
-    let resolver = Resolver::new();
-    while let Some(call) = listener.next() {
-        let Ok(resolver) = &resolver else {
-            listener.answer(call.id, Answer::Fail(libc::ENOENT));
-            continue;
-        };
-        let answer = match calls::meaning(resolver, call.pid, &call.data) {
-            Ok(Meaning::Probe) => Answer::Succeed,
-            Ok(Meaning::Changes(changes)) => {
-                let is_at_stake = changes
-                    .iter()
-                    .any(|(deed, at)| !zones.is_free(*deed, &at.path) && !at.is_read_only());
-                if is_at_stake && !zones.is_a_guard(call.pid) {
-                    let changes = changes.into_iter().map(|(deed, at)| (deed, at.path)).collect();
-                    drop(clerk.send(Message::Call(Call {
-                        id: call.id,
-                        thread: call.pid,
-                        changes,
-                    })));
-                    continue;
-                }
-                Answer::GoOn
-            }
-            Err(error) => match error.raw_os_error().unwrap_or(libc::EACCES) {
-                // The kernel will find the same fault, and report it in its own way.
-                libc::ENOENT | libc::ENOTDIR | libc::ELOOP | libc::ENAMETOOLONG | libc::EFAULT => {
-                    Answer::GoOn
-                }
-                // gpg-agent and its kin let nobody read their memory, and must work all the same.
-                libc::EPERM => {
-                    drop(clerk.send(Message::Unreadable(call.pid)));
-                    Answer::GoOn
-                }
-                _ => Answer::Fail(libc::EACCES),
-            },
-        };
-        listener.answer(call.id, answer);
-    }
 }
