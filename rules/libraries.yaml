@@ -29,7 +29,7 @@ tables:
     - {language: python, does: temp-folder, names: [tempfile.gettempdir]}
     - {language: python, does: parent, names: [os.path.dirname]}
     - {language: python, does: glob, names: [glob.glob, glob.iglob]}
-    - {language: python, does: same, names: [sorted, reversed, iter, compile, textwrap.dedent, zlib.decompress,
+    - {language: python, does: same, names: [sorted, reversed, iter, compile, sqlalchemy.text, textwrap.dedent, zlib.decompress,
         gzip.decompress]}
     - {language: python, does: exit, names: [sys.exit, os._exit, exit, quit]}
     - {language: python, does: download, names: [urllib.request.urlopen, urllib2.urlopen, urllib.urlopen,
@@ -89,3 +89,15 @@ tables:
     - {language: php, does: {like: cp -- 1 2}, names: [copy]}
     - {language: php, does: write, names: [file_put_contents]}
     - {language: awk, does: script, names: [system]}
+
+  # In inline code that holds one of the `words`, a call of one of the `methods` is `like` this command. `1` stands for
+  # the call's first argument, and `NAME` for the method.
+  database_drivers:
+    - {words: [sqlite, duckdb], methods: [execute, executescript, exec, run, prepare, query, sql], like: [sqlite3, db, "1"]}
+    - {words: [mysql, MySQLdb, mariadb], methods: [execute, query], like: [mysql, -e, "1"]}
+    - words: [psycopg, asyncpg, sqlalchemy, django.db, postgres, "'pg'", '"pg"', prisma, knex]
+      methods: [execute, exec_driver_sql, query, unsafe, raw, $executeRawUnsafe, $queryRawUnsafe]
+      like: [psql, -c, "1"]
+    - {words: [sqlalchemy, metadata., db.drop_all], methods: [drop_all], like: [psql, -c, drop table every_table]}
+    - {words: [redis], methods: [flushall, flushdb, flushAll, flushDb], like: [redis-cli, NAME]}
+    - {words: [mongo], methods: [drop, drop_database, drop_collection, dropDatabase], like: [mongosh, --eval, db.drop()]}

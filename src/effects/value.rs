@@ -1,5 +1,6 @@
 //! Text as far as it is known, and where it came from.
 
+use std::collections::BTreeSet;
 use std::ops::Range;
 use std::rc::Rc;
 
@@ -13,6 +14,8 @@ use super::{CodeSource, Place};
 const GROWTH_LIMIT: usize = 64 << 10;
 const REMEMBERED_FILES: usize = 16;
 const REMEMBERED_STREAMS: usize = 64;
+const MOST_CHOICES: usize = 8;
+const LONGEST_CHOICE: usize = 128;
 const MOST_FILTERS: usize = 16;
 const REMEMBERED_SEARCHES: usize = 128;
 
@@ -33,6 +36,8 @@ pub struct Taint {
     pub streams: Vec<Rc<Stream>>,
     /// The hole that it starts with stands for this file's content, which is read only if it is run.
     pub starts_with_file: Option<Rc<str>>,
+    /// What is known of its text, while that is one hole and nothing else.
+    pub stands_for: Option<Rc<Outline>>,
     /// The real text may be only a part of this, so no comparison can rely on it.
     pub approximate: bool,
     /// Its holes are items that `xargs` or the like filled in: words, rather than code.
@@ -45,8 +50,18 @@ pub struct Taint {
     pub searches: Vec<Rc<Search>>,
 }
 
+#[derive(Debug, PartialEq)]
+pub enum Outline {
+    /// One of these commands, as from `command -v gtimeout || echo timeout`.
+    OneOf(Vec<String>),
+    /// Lines that each start with one of these paths and a colon, as `grep -r` prints them.
+    Matches(Vec<Argument>),
+    /// Lines that each have a state and then one of these paths, as from `git status --short`.
+    States(Vec<Argument>),
+}
+
 /// One argument of a command.
-#[derive(Clone, Debug, Default)]
+#[derive(Clone, Debug, Default, PartialEq)]
 pub struct Argument {
     pub text: String,
     pub taint: Taint,
@@ -142,7 +157,10 @@ impl Value {
 
     /// Other text from the same sources.
     pub fn derived(text: impl Into<String>, taint: &Taint) -> Self {
-        Self { text: text.into(), taint: Taint { starts_with_file: None, ..taint.clone() } }
+        Self {
+            text: text.into(),
+            taint: Taint { starts_with_file: None, stands_for: None, ..taint.clone() },
+        }
     }
 
     /// The words with `glue` between them. An unknown one may be no word, and then has none.
@@ -166,6 +184,9 @@ impl Value {
         self.taint.add(&other.taint);
         if self.text.is_empty() {
             self.taint.starts_with_file.clone_from(&other.taint.starts_with_file);
+            self.taint.stands_for.clone_from(&other.taint.stands_for);
+        } else if !matches!(&*other.text, "" | "\n") {
+            self.taint.stands_for = None;
         }
         if self.text.len() < GROWTH_LIMIT {
             self.text += &other.text;
@@ -185,7 +206,27 @@ impl Value {
             _ => Self::derived(UNKNOWN, &self.taint),
         };
         joined.taint.add(&other.taint);
+        if self.text != other.text || self.taint.stands_for != other.taint.stands_for {
+            let all = self.choices().and_then(|own| Some([own, other.choices()?].concat()));
+            let all = all.map(|all| Vec::from_iter(BTreeSet::from_iter(all)));
+            let all = all.filter(|all| all.len() <= MOST_CHOICES && joined.text.is_unknown());
+            joined.taint.stands_for = all.map(|all| Rc::new(Outline::OneOf(all)));
+        }
         joined
+    }
+
+    /// The commands that it may be, if they are few and plain.
+    pub fn choices(&self) -> Option<Vec<String>> {
+        let text = self.text.trim_end_matches('\n');
+        if let Some(Outline::OneOf(all)) = self.taint.stands_for.as_deref() {
+            return text.is_unknown().then(|| all.clone());
+        }
+        // `which` prints a name in a folder that is not known.
+        let known = text.strip_prefix(UNKNOWN).filter(|rest| rest.starts_with('/')).unwrap_or(text);
+        let is_plain = |c: char| c.is_ascii_alphanumeric() || "_./+-@ ".contains(c);
+        let is_sure = !self.taint.approximate && self.taint.code.is_none();
+        (is_sure && text.len() <= LONGEST_CHOICE && known.chars().all(is_plain))
+            .then(|| vec![text.to_owned()])
     }
 
     /// The text of both, for content that is one or the other and may be run.
@@ -197,6 +238,7 @@ impl Value {
             both.push(&Self::new(format!("\n{}", short.text)));
         }
         both.taint.add(&short.taint);
+        both.taint.stands_for = None;
         both.taint.approximate |= self != other;
         both
     }

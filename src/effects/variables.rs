@@ -10,6 +10,8 @@ use super::value::Value;
 use crate::host::machine::Machine;
 use crate::rules::lists::{BASH_OTHER_VARIABLES, BASH_WORD_VARIABLES};
 
+/// Stands for the process that started the shell, in `Taint::processes` and in rules.
+pub const PARENT: &str = "$PPID";
 const DEFAULT_SEPARATORS: &str = " \t\n";
 
 #[derive(Clone, Debug, Default, PartialEq)]
@@ -136,6 +138,11 @@ impl Variables {
             "IFS" => Some(DEFAULT_SEPARATORS.into()),
             "BASH" => Some("/bin/bash".into()),
             "SHELL" => inherited().or_else(|| Some("/bin/bash".into())),
+            "PPID" => {
+                let mut parent = Value::new(NAME);
+                parent.taint.processes = Some([PARENT.to_owned()].into());
+                return Rc::new(Variable { items: vec![parent], ..Variable::default() });
+            }
             _ if BASH_WORD_VARIABLES.contains(name) => Some(NAME.into()),
             _ if name.starts_with("BASH_") && name != "BASH_ENV"
                 || BASH_OTHER_VARIABLES.contains(name) =>

@@ -1,5 +1,6 @@
 //! What code in another language provably does.
 
+mod databases;
 mod functions;
 mod javascript;
 mod lexical;

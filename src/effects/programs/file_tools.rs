@@ -8,6 +8,7 @@ use crate::effects::holes::{Holes, NAME, UNKNOWN};
 use crate::effects::paths::{child, holder, last_name};
 use crate::effects::state::Status;
 use crate::effects::value::{Argument, Value};
+use crate::effects::variables::PARENT;
 use crate::host::machine::FileKind;
 use crate::rules::{Handler, Program, Role, Trait};
 
@@ -116,8 +117,17 @@ pub fn kill(plan: &mut Plan, usage: &Usage) {
     if let Some((ids, selection)) =
         operands.find_map(|ids| Some((ids, ids.taint.processes.as_ref()?)))
     {
-        let signal = usage.has("-0").then_some("-0");
-        let words = ["pkill"].into_iter().chain(selection.iter().map(String::as_str)).chain(signal);
+        let signal = usage.options.first().and_then(|signal| signal.spellings.split(' ').next());
+        let selection = selection.iter().map(String::as_str);
+        let words: Vec<_> = match selection.clone().next() {
+            Some(PARENT) => ["kill"].into_iter().chain(signal).chain([PARENT]).collect(),
+            _ => ["pkill"]
+                .into_iter()
+                .chain(selection)
+                .chain(usage.has("-0").then_some("-0"))
+                .collect(),
+        };
+        let words = words.into_iter();
         plan.add(Step::Run(words.map(|word| Value::new(word).at(&ids.span)).collect()));
     }
     plan.add(Step::Print(Value::unknown()));

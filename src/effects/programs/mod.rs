@@ -4,6 +4,7 @@
 
 mod arguments;
 mod code;
+mod columns;
 mod contact;
 mod elsewhere;
 mod feeders;

@@ -1,7 +1,7 @@
 //! What a described program prints.
 
 use super::usage::Usage;
-use super::{filters, searches};
+use super::{columns, filters, searches};
 use crate::effects::CodeSource;
 use crate::effects::files::View;
 use crate::effects::holes::{Holes, NAME, UNKNOWN};
@@ -11,13 +11,21 @@ use crate::rules::{Output, Role};
 
 pub fn of(view: View, usage: &Usage, roles: &[(Role, Argument)], mut input: Value) -> Value {
     let mut text = UNKNOWN.to_string();
+    if let Some(paths) = columns::paths_left(usage, &input) {
+        return paths;
+    }
     match usage.output() {
         // Options such as `cat -n` change the text.
         Some(Output::Input) if usage.options.iter().all(|option| option.role.is_some()) => {
             return input;
         }
         Some(Output::Input | Output::Lines) if !usage.has_any(&["-o", "-c"]) => {
-            return some_lines(usage, input);
+            let matches = columns::matches(view, usage, roles);
+            let mut lines = some_lines(usage, input);
+            if let Some(matches) = matches {
+                (lines.text, lines.taint.stands_for) = (UNKNOWN.into(), Some(matches));
+            }
+            return lines;
         }
         Some(Output::Nothing) => return Value::default(),
         // There may be several, as from `seq`.
@@ -44,7 +52,10 @@ pub fn of(view: View, usage: &Usage, roles: &[(Role, Argument)], mut input: Valu
         None if prints_completions(usage) => return Value::default(),
         Some(Output::Input | Output::Lines) | None => {}
     }
-    Value::derived(text, &Taint { approximate: true, ..input.taint })
+    let mut output = Value::derived(text, &Taint { approximate: true, ..input.taint });
+    output.taint.stands_for =
+        columns::matches(view, usage, roles).or_else(|| columns::states(view, usage));
+    output
 }
 
 /// As `kubectl completion bash` or `just --completions zsh`. Such a script only defines functions.
@@ -65,6 +76,10 @@ fn some_lines(usage: &Usage, mut lines: Value) -> Value {
             Some(["-f".to_owned(), pattern.text.replace(['[', ']'], "")].into());
     }
     searches::filter(usage, &mut lines.taint);
+    // With a number or a name before them, the lines are no longer what they were.
+    lines.taint.stands_for.take_if(|_| {
+        usage.has_any(&["-n", "-H", "-b"]) && usage.name != "head" && usage.name != "tail"
+    });
     (lines.text, lines.taint.approximate) = (lines.text.thinned_out(), true);
     lines
 }

@@ -7,7 +7,7 @@ use crate::effects::holes::Holes;
 use crate::effects::paths::last_name;
 use crate::effects::programs::{self, Plan, Script, Step};
 use crate::effects::state::{State, States, Status};
-use crate::effects::value::Argument;
+use crate::effects::value::{Argument, Value};
 use crate::effects::variables::{Variable, Variables};
 use crate::effects::{EffectKind, Scrutiny, Unknown};
 
@@ -15,6 +15,9 @@ impl Interpreter<'_> {
     /// Starts a program, as part of the current command.
     pub fn program(&mut self, state: &mut State, argv: &[Argument]) {
         let Some(first) = argv.first().filter(|_| self.step()) else { return };
+        if let Some(choices) = first.text.is_unknown().then(|| first.value().choices()).flatten() {
+            return self.each_choice(state, &choices, argv);
+        }
         if let Some(source) = first.taint.code {
             self.record.emit(EffectKind::RunCode(source), &first.span);
         } else if !last_name(&first.text).is_known() {
@@ -29,6 +32,28 @@ impl Interpreter<'_> {
             Plan::new(self.disk.view(state), self.programs, &self.following, span, self.deadline);
         let steps = programs::steps(plan, &name, argv);
         self.child(state, steps);
+    }
+
+    /// The first word is one of these commands, so each is judged.
+    fn each_choice(&mut self, state: &mut State, choices: &[String], argv: &[Argument]) {
+        let (first, rest) = (&argv[0], &argv[1..]);
+        let mut ends = States::new();
+        for choice in choices {
+            let words =
+                choice.split(|c| c == ' ' && first.taint.splits).filter(|it| !it.is_empty());
+            let words = words.map(|word| Value::new(word).at(&first.span));
+            let argv: Vec<_> = words.chain(rest.iter().cloned()).collect();
+            if argv.is_empty() || choice.is_empty() && !first.taint.splits {
+                ends.push(state.clone());
+            } else {
+                ends.extend(self.nested(|shell| shell.dispatch(state.clone(), &argv)));
+            }
+        }
+        // One that leaves the shell must not hide what follows the others.
+        ends.iter_mut().for_each(|end| end.flow = state.flow);
+        if let Some(end) = self.join_all(ends) {
+            *state = end;
+        }
     }
 
     pub(super) fn note_builtin(&mut self, state: &State, argv: &[Argument]) {

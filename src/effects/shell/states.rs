@@ -4,6 +4,7 @@ use std::rc::Rc;
 
 use super::interpreter::Interpreter;
 use crate::effects::Scrutiny;
+use crate::effects::holes::UNKNOWN;
 use crate::effects::state::{Channel, Flow, State, States, Status};
 use crate::effects::value::Value;
 use crate::effects::variables::Variables;
@@ -23,11 +24,20 @@ pub fn split(states: States) -> (States, States) {
             Status::Failure => failed.push(state),
             Status::Either => {
                 succeeded.push(state.clone().with_status(Status::Success));
-                failed.push(state.with_status(Status::Failure));
+                failed.push(having_failed(state));
             }
         }
     }
     (succeeded, failed)
+}
+
+/// A `which` that fails has printed nothing.
+fn having_failed(mut state: State) -> State {
+    let location = state.captured.text.strip_prefix(UNKNOWN);
+    if location.is_some_and(|it| it.starts_with('/')) && state.captured.choices().is_some() {
+        state.captured = Rc::default();
+    }
+    state.with_status(Status::Failure)
 }
 
 /// Moves the states that have jumped elsewhere to `left`.

@@ -13,7 +13,8 @@ pub const DIALECT: Dialect = Dialect {
         || tree_sitter_javascript::LANGUAGE.into(),
         || tree_sitter_typescript::LANGUAGE_TYPESCRIPT.into(),
     ],
-    triggers: "fs child_ Deno Bun bun eval Function runIn rimraf shelljs execa zx",
+    triggers: "fs child_ Deno Bun bun eval Function runIn rimraf shelljs execa zx query exec sql prisma \
+        knex postgres redis mongo",
     evaluate,
     enter,
     call: library::call,

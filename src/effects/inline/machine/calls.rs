@@ -61,6 +61,7 @@ impl<'a> Machine<'a> {
         let mut results = Vec::new();
         for listed in combinations(&arguments.listed) {
             let arguments = Arguments { listed, named: arguments.named.clone() };
+            self.call_database(callee, &arguments);
             let result = self.call_parser(callee, &arguments);
             let result = result.or_else(|| (self.dialect.call)(self, callee, &arguments));
             results.push(result.unwrap_or_default());
@@ -80,7 +81,17 @@ impl<'a> Machine<'a> {
             _ => matches!(value, Value::Function(..)),
         };
         if is_own {
+            let mark = self.trail.len();
             self.repeatedly(|machine| machine.call(value, Arguments::default()));
+            // In `let base = ""; beforeEach(() => { base = ... })`, the first value is never used.
+            let is_blank = |it: &Value| *it == Value::Nothing || *it == Value::Text(String::new());
+            for ((scope, name), before) in self.trail[mark..].to_vec() {
+                if before.as_ref().is_some_and(is_blank) {
+                    let given = self.scopes[scope].variables[&name].alternatives().iter();
+                    let given = Value::either(given.filter(|it| !is_blank(it)).cloned());
+                    self.store((scope, name), given);
+                }
+            }
         }
     }
 }

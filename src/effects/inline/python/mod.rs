@@ -14,7 +14,7 @@ use super::{mentions_any, paths};
 pub const DIALECT: Dialect = Dialect {
     grammars: &[|| tree_sitter_python::LANGUAGE.into()],
     triggers: "move link rmdir rename replace shutil open Zip write_ read_ touch mkdir makedirs \
-        truncate chmod chown system subprocess exec eval spawn getattr retrieve",
+        truncate chmod chown system subprocess exec eval spawn getattr retrieve drop flush",
     evaluate,
     enter,
     call: library::call,

@@ -120,6 +120,11 @@ impl Fields {
         if self.current.value.text.is_empty() {
             taint.starts_with_file.clone_from(&value.taint.starts_with_file);
         }
+        let is_split_as_usual = self.separators.as_ref().is_none_or(|all| all.trim().is_empty());
+        if !value.text.is_empty() {
+            let is_alone = self.current.value.text.is_empty() && is_split_as_usual;
+            taint.stands_for = value.taint.stands_for.clone().filter(|_| is_alone);
+        }
         taint.splits |= value.taint.splits && self.separators.is_some();
     }
 

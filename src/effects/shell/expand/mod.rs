@@ -329,6 +329,7 @@ fn trimmed(mut output: Value, stays_whole: bool) -> Value {
     output.text.truncate(output.text.trim_end_matches('\n').len());
     // If the unknown end is empty, the newlines before it go too.
     if stays_whole && output.text.ends_unknown() {
+        output.taint.stands_for.take_if(|_| !output.text.is_unknown());
         output.text = format!("{}{UNKNOWN}", output.text.trim_end_matches(['\n', UNKNOWN]));
     }
     output
