@@ -115,7 +115,8 @@ rules:
       no_match: ["psql -c '\\dt'", sqlite3 app.db .tables]
   - id: database.drop
     command: [dropdb, dropuser, pg_dropcluster, pg_resetwal, pg_restore, mysqladmin, mariadb-admin, mongorestore,
-              mongoimport, etcdctl, mysqlimport, sqlite-utils, influx, kafka-topics, kafka-topics.sh, rabbitmqctl]
+              mongoimport, etcdctl, mysqlimport, sqlite-utils, influx, kafka-topics, kafka-topics.sh, rabbitmqctl,
+              rabbitmqadmin, nats, neo4j-admin, myloader]
     any:
       - {command: [dropdb, dropuser, pg_dropcluster], without_flags: [-V, --version]}
       - {command: pg_resetwal, without_flags: [-n, --dry-run]}
@@ -127,6 +128,10 @@ rules:
       - {command: sqlite-utils, args: [drop-table]}
       - {command: influx, args: ["**", delete]}
       - {command: kafka-topics*, flags: [--delete]}
+      - {command: rabbitmqadmin, args: [purge]}
+      - {command: nats, args: [stream|str|kv, purge|rm|del]}
+      - {command: neo4j-admin, flags: [--overwrite-destination, --force], without_flags: [--overwrite-destination=false]}
+      - {command: myloader, flags: [-o, --overwrite-tables, --drop-table]}
       - {command: rabbitmqctl, args: [reset|force_reset|purge_queue|delete_queue|delete_vhost]}
     verdict: ask
     reason: destroys a database or all that is in it

@@ -14,7 +14,8 @@ rules:
   - id: deploy.host
     command: [vercel, vc, netlify, ntl, fly, flyctl, heroku, firebase, wrangler, railway, render, gcloud, serverless,
               sls, sst, sam, cdk, aws-cdk, kamal, cap, eb, aws, az, azd, func, swa, amplify, ampx, copilot, doctl,
-              supabase, convex, deployctl, deno, eas, surge, gh-pages, mkdocs, zappa, chalice, dep, mina, cf]
+              supabase, convex, deployctl, deno, eas, surge, gh-pages, mkdocs, zappa, chalice, dep, mina, cf, modal, koyeb,
+              scalingo, clever, caprover, shuttle, shopify, shorebird, fastlane]
     any:
       - {command: [vercel, vc], flags: [--prod, --production, --target=production]}
       - {command: [vercel, vc], args: [promote|rollback|redeploy]}
@@ -29,6 +30,22 @@ rules:
       - {command: wrangler, args: [versions|triggers, deploy]}
       - {command: wrangler, args: [pages, deploy|publish], without_flags: [--branch]}
       - {command: wrangler, args: [pages, deploy|publish], flags: ["--branch=main|master|prod*"]}
+      - {command: wrangler, args: [pages, deployment, create], without_flags: [--branch]}
+      - {command: wrangler, args: [pages, deployment, create], flags: ["--branch=main|master|prod*"]}
+      - {command: [vercel, vc], args: [alias, set|*.*, "*"]}
+      - {command: [vercel, vc], args: [rolling-release|rr, start|approve|complete|abort]}
+      - {command: [netlify, ntl], args: [api, restoreSiteDeploy|rollbackSiteDeploy]}
+      - {command: [netlify, ntl], args: [deploy], flags: [--trigger]}
+      - {command: firebase, args: ["apphosting:rollouts:create"]}
+      - {command: [fly, flyctl], args: [image, update]}
+      - {command: [modal, koyeb, scalingo, clever, caprover, shuttle], args: [deploy]}
+      - {command: koyeb, args: [service*, redeploy]}
+      - {command: shopify, args: [theme, publish]}
+      - {command: shopify, args: [theme, push], flags: [-l, --live, -a, --allow-live, -p, --publish]}
+      - {command: shopify, args: [app, deploy|release], without_flags: [--no-release]}
+      - {command: shorebird, args: [patch], without_flags: [-n, --track, --staging]}
+      - {command: fastlane, operands: [deliver, supply, upload_to_app_store, upload_to_play_store, release, deploy]}
+      - {command: kamal, args: [app, boot]}
       - {command: [railway, azd], args: [up]}
       - {command: render, args: [deploys, create]}
       - {command: gcloud, args: ["**", run|app|functions, "**", deploy]}
@@ -39,6 +56,8 @@ rules:
       - {command: cap, operands: [deploy, "deploy:rollback", "deploy:migrations"]}
       - {command: aws, args: [cloudformation, deploy|update-stack|execute-change-set]}
       - {command: aws, args: [lambda|deploy|amplify|apprunner, update-function-code|create-deployment|start-deployment]}
+      - {command: aws, args: [elasticbeanstalk, update-environment|swap-environment-cnames]}
+      - {command: aws, args: [amplify, start-job]}
       - {command: aws, args: [ecs, update-service], flags: [--force-new-deployment, --task-definition]}
       - {command: az, args: [webapp|functionapp|containerapp, up|deploy]}
       - {command: az, args: [webapp|functionapp, deployment, "*", config-zip|swap]}
@@ -47,8 +66,13 @@ rules:
       - {command: ampx, args: [pipeline-deploy]}
       - {command: doctl, args: [apps, create-deployment]}
       - {command: supabase, args: [functions, deploy]}
-      - {command: eas, args: [submit]}
-      - {command: eas, args: [update], flags: [--branch=prod*, --channel=prod*]}
+      - {command: eas, args: [submit|metadata:push]}
+      - {command: eas, args: [build], flags: [-s, --auto-submit*]}
+      - {command: eas, args: ["deploy:alias|deploy:promote|worker:alias|worker:deploy"], flags: [--prod, --production]}
+      - command: eas
+        args: ["update|update:republish|update:roll-back-to-embedded"]
+        flags: [--branch=prod*, --channel=prod*, --destination-branch=prod*, --destination-channel=prod*]
+      - {command: eas, args: ["channel:edit|channel:rollout", prod*]}
       - {command: surge, args: ["*", "*.*"]}
       - {command: gh-pages, flags: [-d, --dist], without_flags: [-n, --no-push]}
       - {command: mkdocs, args: [gh-deploy]}
@@ -62,7 +86,7 @@ rules:
       - {command: [vercel, vc], args: [promote|rollback, status]}
       - {command: [vercel, vc], flags: [--skip-domain]}
       - {command: [serverless, sls], args: [deploy, list]}
-      - {command: eas, args: [deploy], without_flags: [--prod]}
+      - {command: eas, args: [deploy], without_flags: [--prod, --production]}
       - {command: cap, flags: [-n]}
       - {command: aws, args: ["*", "*", help]}
     verdict: ask
@@ -72,7 +96,8 @@ rules:
       match: [vercel --prod, vercel deploy --target production, npx netlify-cli deploy --prod, fly deploy,
               npx firebase-tools deploy --only hosting, npx wrangler@4 deploy, wrangler pages deploy dist,
               npx @railway/cli up, render deploys create srv-1, gcloud beta run deploy api, gcloud app deploy,
-              sls deploy, sam deploy, npx aws-cdk deploy, kamal deploy, bundle exec cap production deploy, eb deploy]
+              sls deploy, sam deploy, npx aws-cdk deploy, kamal deploy, bundle exec cap production deploy, eb deploy,
+              wrangler pages deployment create dist, "eas deploy:alias --prod", shopify theme push --live]
       no_match: [vercel, vercel deploy, vercel build --prod, netlify deploy, fly deploy --build-only, fly status,
                  "firebase hosting:channel:deploy topic", wrangler deploy --dry-run, wrangler versions upload,
                  wrangler pages deploy dist --branch topic, gcloud run deploy api --no-traffic, cdk synth,

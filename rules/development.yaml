@@ -37,9 +37,12 @@ programs:
     safe: true
     options: {-B: write-into, --prefix: write-into, -S: value, -D: value, -G: value, -U: value, -T: value,
               -A: value, --preset: value, --target: value, --config: value, -E: command}
-  # Two of the commands of `cmake -E`.
+  # The commands of `cmake -E` that have no namesake among the usual tools.
+  - {names: [remove], operands: [delete...]}
   - {names: [remove_directory], recursive: true, operands: [delete...]}
-  - {names: [copy_directory], recursive: true, operands: [copy..., destination]}
+  - {names: [copy, copy_if_different, copy_if_newer], operands: [copy..., destination]}
+  - {names: [copy_directory, copy_directory_if_different], recursive: true, operands: [copy..., destination]}
+  - {names: [make_directory], operands: [make-folder...]}
   - names: [ninja, ctest, meson, bazel, bazelisk, buck2, scons, xcodebuild, mvn, mvnw, gradle, gradlew, sbt, ant]
     safe: true
   - names: [cc, gcc, g++, c++, clang, clang++, ld, as, rustc, gfortran, nvcc]
@@ -62,14 +65,38 @@ programs:
   - names: [pytest, py.test]
     safe: true
     options: {--basetemp: empty, --junitxml --junit-xml: write}
-  - names: [unittest, nox, coverage, jest, vitest, mocha, ava, playwright, rspec, phpunit, bats,
+  - names: [vitest]
+    safe: true
+    options: {--coverage.reportsDirectory: empty, --outputFile: write}
+  - names: [jest]
+    safe: true
+    options: {--coverageDirectory: write-into, --outputFile: write}
+  - names: [playwright]
+    safe: true
+    options: {--output: empty}
+  - names: [coverage]
+    safe: true
+    subcommands: [{names: [html], options: {-d --directory: write-into}}, {names: [xml, json, lcov], options: {-o: write}}]
+  - names: [unittest, nox, mocha, ava, rspec, phpunit, bats,
             gotestsum, cargo-nextest]
     safe: true
   - names: [mypy, pyright, pylint, flake8, py_compile, compileall, shellcheck, hadolint, yamllint, actionlint,
             markdownlint, golangci-lint, staticcheck, govulncheck, clang-tidy, cppcheck, phpstan, pkg-config]
     safe: true
-  - names: [rollup, tsup, turbo]
-    safe: true
+  - {names: [turbo], safe: true}
+  - {names: [rollup], safe: true, options: {-d --dir: write-into, -o --file: write}}
+  - {names: [tsup, tsdown], safe: true, options: {-d --out-dir --outDir: make-folder, --clean: mirror}}
+  - names: [babel, swc]
+    options: {-d --out-dir: make-folder, -o --out-file: write, --delete-dir-on-start: mirror}
+  - {names: [parcel], options: {--dist-dir: write-into}}
+  - {names: [typedoc], options: {--out: empty}}
+  - {names: [astro], options: {--outDir: empty}}
+  - {names: [docusaurus], options: {--out-dir: empty}}
+  - {names: [storybook], options: {-o --output-dir: empty}}
+  - {names: [ng, expo], options: {--output-path --output-dir: empty}}
+  - {names: [mdbook], options: {-d --dest-dir: empty}}
+  - {names: [zola], options: {-o --output-dir: empty}}
+  - {names: [pyinstaller], options: {--distpath: write-into, --workpath: write-into}}
   - names: [vite, webpack, esbuild]
     safe: true
     options: {--outDir --outdir --output-path: make-folder, --outfile: write, --emptyOutDir --output-clean: mirror}
@@ -90,8 +117,17 @@ programs:
     safe: true
     options: {--config: read, --ignore-path: read}
     operands: [read...]
-    forms: [{flags: [-w, --write, --fix, -a, -A, --autocorrect, -i], operands: [write-into...]}]
-  - names: [black, isort, rustfmt]
+    forms: [{flags: [-w, --write, --fix, -a, -A, --autocorrect, --autocorrect-all, --fix-layout, -i], operands: [write-into...]}]
+  - names: [isort]
+    safe: true
+    values: --profile -l --line-length --settings-path -s --skip -p -m
+    operands: [write-into...]
+    forms: [{flags: [-c, --check, --check-only, --diff, --df, -d, --stdout], operands: [read...]}]
+  - names: [autopep8, autoflake, yapf, docformatter, codespell, typos]
+    operands: [read...]
+    forms: [{flags: [-i, --in-place, -w, --write-changes], operands: [write-into...]}]
+  - {names: [pyupgrade], operands: [edit...]}
+  - names: [black, rustfmt]
     safe: true
     options: {--config: value, --config-path: value, --edition: value, -l --line-length: value,
               --profile: value, -t: value, --exclude: value}
@@ -106,7 +142,9 @@ programs:
         forms: [{flags: [--check, --diff], operands: [read...]}]
       - names: [check, lint]
         operands: [read...]
-        forms: [{flags: [--fix, --write], operands: [write-into...]}]
+        forms:
+          - {flags: [--diff], operands: [read...]}
+          - {flags: [--fix, --fix-only, --add-noqa, --write, --apply, --apply-unsafe], operands: [write-into...]}
   - names: [mogrify, optipng, jpegoptim]
     single_dash: true
     operands: [edit...]

@@ -51,8 +51,11 @@ rules:
       - {args: [secret|variable|var|ssh-key|gpg-key|deploy-key, delete|remove]}
       - {args: [repo, deploy-key, delete]}
       - {args: [repo, sync], flags: [--force]}
+      - {args: [pr, close], flags: [-d, --delete-branch]}
+      - {args: [mr, delete|del]}
       - {args: [api], flags: [-X=DELETE, -X=delete]}
       - {args: [api, graphql], flags: ["-f=*mutation*delete[A-Z]*", "-F=*mutation*delete[A-Z]*"]}
+      - {args: [api, graphql], flags: ["-f=*mutation*updateRef*force*true*", "-F=*mutation*updateRef*force*true*"]}
       - {args: [api, "*/git/refs/*"], flags: [-f=force=true, -F=force=true]}
     unless: [{args: [api, "*/comments/*|*/reactions/*|*/labels/*|*/requested_reviewers|*/assignees"]}]
     verdict: ask
@@ -60,8 +63,9 @@ rules:
     instead: close it or leave it, and tell the user what should go
     examples:
       match: [gh repo delete acme/site --yes, gh release delete v1, gh api -X DELETE repos/acme/site,
-              gh api --method=DELETE repos/acme/site/git/refs/heads/main, gh -R acme/site secret delete TOKEN]
-      no_match: [gh pr create --fill, gh pr merge 7 --squash --delete-branch, gh issue create --title delete,
+              gh api --method=DELETE repos/acme/site/git/refs/heads/main, gh -R acme/site secret delete TOKEN,
+              gh pr close 41 --delete-branch, gh pr close -d 41]
+      no_match: [gh pr create --fill, gh pr merge 7 --squash --delete-branch, gh issue create --title delete, gh pr close 7,
                  gh api repos/acme/site, gh api -X DELETE repos/acme/site/issues/comments/1]
   - id: github.expose
     command: [gh, glab]

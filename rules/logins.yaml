@@ -36,6 +36,134 @@ rules:
               "echo $(gh auth token)"]
       no_match: [gh auth status, aws configure get region, kubectl get secrets, gpg --list-keys,
                  "GH_TOKEN=$(gh auth token) some-tool"]
+  - id: login.hosted
+    command: [heroku, railway, netlify, ntl, az, aws, gcloud, firebase, fly, flyctl, doppler, infisical, supabase, neonctl,
+              neon, turso, convex, doctl, eb, azd, func, cf, scalingo, clever, dokku, eas, upsun, kamal]
+    any:
+      - {command: heroku, args: ["config|redis:credentials|pg:credentials:url|releases:info|ci:config"]}
+      - command: heroku
+        args: ["config:get|ci:config:get"]
+        operands: &secret-names ["*TOKEN*|*SECRET*|*PASS*|*KEY*|*CREDENTIAL*|*DSN*|*DATABASE*|*REDIS*|*MONGO*|*POSTGRES*|DB_UR*"]
+      - {command: railway, args: [variables|variable|vars|var], max_operands: 0, without_flags: [--set, --set-from-stdin]}
+      - {command: railway, args: [variables|variable|vars|var], flags: [-k, --kv, --json], without_flags: [--set],
+         max_operands: 1}
+      - {command: railway, args: [variables|variable|vars|var, list|ls]}
+      - {command: [railway, heroku, doppler, infisical], args: [run, "**", env|printenv], max_operands: 0}
+      - {command: [netlify, ntl], args: ["env:list"], flags: [--plain, --json]}
+      - {command: [netlify, ntl], args: ["env:get"], operands: *secret-names}
+      - {command: [fly, flyctl], args: [ssh, console], flags: ["-C=env|printenv", "--command=env|printenv"]}
+      - {command: [fly, flyctl], args: [tokens, create]}
+      - {command: az, args: ["**", appsettings|connection-string|keys|admin-key|publishing-credentials, list|show]}
+      - command: az
+        args: ["**", show-connection-string|list-keys|list-connection-strings|list-publishing-*|create-for-rbac]
+      - {command: az, args: [acr, credential, show]}
+      - {command: az, args: [containerapp|staticwebapp, secret|secrets, show]}
+      - {command: az, args: [containerapp, secret, list], flags: [--show-values]}
+      - {command: aws, args: [lambda, get-function-configuration|get-function], without_flags: [--query]}
+      - {command: aws, args: [lambda, get-function*], flags: ["--query=*Environment*"]}
+      - {command: aws, args: [iam|lightsail, create-access-key|create-bucket-access-key|get-*-password]}
+      - {command: aws, args: [apigateway, get-api-key*], flags: [--include-value, --include-values]}
+      - {command: gcloud, args: ["**", api-keys, get-key-string]}
+      - {command: gcloud, args: ["**", redis, instances, get-auth-string]}
+      - {command: firebase, args: ["functions:config:get|functions:secrets:access|apphosting:secrets:access"]}
+      - {command: [doppler, infisical], args: [secrets|export], max_operands: 0, without_flags: [--only-names]}
+      - {command: infisical, args: [secrets, get]}
+      - {command: supabase, args: [projects, api-keys]}
+      - {command: [neonctl, neon], args: [connection-string|cs]}
+      - {command: turso, args: [auth, token]}
+      - {command: turso, args: [db|group, tokens, create]}
+      - {command: convex, args: [env, list]}
+      - {command: convex, args: [env, get], operands: *secret-names}
+      - {command: doctl, args: [databases|db, connection]}
+      - {command: doctl, args: ["**", kubeconfig, show]}
+      - {command: eb, args: [printenv]}
+      - {command: azd, args: [env, get-values]}
+      - {command: func, args: [settings, list], flags: [--showValue]}
+      - {command: cf, args: [env|service-key]}
+      - {command: [scalingo, clever], args: [env], max_operands: 0}
+      - {command: dokku, args: ["config|config:show|config:export"]}
+      - {command: eas, args: ["env:list|env:get"], flags: [--include-sensitive]}
+      - {command: upsun, args: ["relationships|environment:relationships"]}
+      - {command: kamal, args: [secrets, print]}
+    unless:
+      - {flags: [-h]}
+      - {command: az, flags: ["--query=*[nN]ame|keys(*"], without_flags: ["--query=*[vV]alue*"]}
+      - {command: aws, flags: ["--query=keys(*"]}
+    verdict: ask
+    reason: prints the secrets that a host keeps for an app
+    instead: ask for the one setting that you need, or pass them to a program without printing them
+    examples:
+      match: [railway variables --kv, heroku config -a shop, "heroku config:get DATABASE_URL", "netlify env:list --plain",
+              az webapp config appsettings list -n shop -g dev, az storage account keys list -n files, doppler secrets]
+      no_match: ["heroku config:get NODE_ENV", "netlify env:list", fly secrets list, railway variables --set A=1,
+                 "az webapp config appsettings list -n shop --query '[].name'", heroku config -s >build/app.txt]
+
+  - id: login.decrypt
+    command: [sops, ansible-vault, rails, dotenvx, terraform, tofu, pulumi, rclone, chamber]
+    any:
+      - {command: sops, flags: [-d, --decrypt], without_flags: [-i, --in-place, --output]}
+      - {command: sops, args: [decrypt], without_flags: [-i, --in-place, --output]}
+      - {command: ansible-vault, args: [view]}
+      - {command: rails, args: ["credentials:show|credentials:fetch|secrets:show|encrypted:show"]}
+      - {command: dotenvx, args: [get|keypair], max_operands: 0}
+      - {command: dotenvx, args: [get], operands: *secret-names}
+      - {command: dotenvx, args: [decrypt], flags: [--stdout]}
+      - {command: [terraform, tofu], args: [state, pull]}
+      - {command: [terraform, tofu], args: [output], operands: ["*token*|*secret*|*password*|*_key|*connection_string*"]}
+      - {command: pulumi, flags: [--show-secrets]}
+      - {command: rclone, args: [config, show|dump]}
+      - {command: chamber, args: [read|export|env]}
+    verdict: ask
+    reason: prints secrets that are kept encrypted or hidden
+    instead: let the tool that needs them read them by itself
+    examples:
+      match: [sops -d config/app.enc.yaml, "bin/rails credentials:show", pulumi config --show-secrets, terraform state pull]
+      no_match: ["sops exec-env config/app.enc.yaml 'npm test'", pulumi config, terraform output, rclone config redacted]
+
+  - id: login.rotate
+    command: [aws, az, gcloud, heroku, turso, doctl, neonctl, neon, pscale, fly, flyctl, vault, doppler, atlas, linode-cli,
+              hcloud, vastai, upstash, glab]
+    any:
+      - {command: aws, args: [secretsmanager, rotate-secret|put-secret-value]}
+      - {command: aws, args: [secretsmanager, update-secret], flags: [--secret-string, --secret-binary]}
+      - {command: aws, args: [iam, update-login-profile|change-password|reset-service-specific-credential]}
+      - {command: aws, args: [iam, update-access-key], flags: [--status=Inactive]}
+      - {command: aws, args: [cognito-idp, admin-reset-user-password|admin-set-user-password]}
+      - command: aws
+        args: ["*", modify-*]
+        flags: [--master-user-password, --rotate-master-user-password, --manage-master-user-password, --auth-token]
+      - {command: az, args: ["**", key|keys|credential|admin-key|api-key|secrets, renew|regenerate|reset|rotate|reset-api-key]}
+      - {command: az, args: ["**", regenerate-key|regenerate-keys|rotate-certs|revoke-delegation-keys]}
+      - {command: az, args: ["**", update], flags: [--admin-password]}
+      - {command: gcloud, args: ["**", set-password|reset-windows-password]}
+      - {command: gcloud, args: ["**", keys|versions|service-accounts, disable]}
+      - {command: gcloud, flags: [--start-credential-rotation, --complete-credential-rotation]}
+      - {command: heroku, args: ["*:rotate|authorizations:revoke"]}
+      - {command: heroku, args: ["redis:credentials|pg:credentials"], flags: [--reset]}
+      - {command: turso, args: ["**", tokens|api-tokens, invalidate|revoke]}
+      - {command: [fly, flyctl], args: [tokens, revoke]}
+      - {command: doctl, args: [databases|db, user, reset]}
+      - {command: vault, args: [token|lease, revoke]}
+      - {command: vault, args: [operator, rekey|rotate]}
+      - {command: vault, args: [write, "*/rotate-root*|*/rotate-role/*"]}
+      - {command: doppler, args: ["**", tokens, revoke]}
+      - {command: glab, args: [token, rotate|revoke]}
+      - {command: pscale, args: [password|role, reset|reset-default]}
+      - {command: atlas, args: [dbusers, update], flags: [-p, --password]}
+      - {command: vastai, args: [reset, api-key]}
+      - {command: [neon*, linode-cli, hcloud, upstash], args: ["**", "reset-password|*-creds-reset|*-reset-password"]}
+    unless:
+      - {flags: [-h, --dry-run, "--endpoint-url=*//localhost*|*//127.0.0.1*"]}
+      - {args: ["**", help], max_operands: 0}
+    verdict: ask
+    reason: replaces or revokes a credential, which locks out all that still use it
+    instead: tell the user which credential should change, and what uses it
+    examples:
+      match: [az storage account keys renew -n files -g dev --key primary, "heroku pg:credentials:rotate -a shop",
+              gcloud sql users set-password app --instance shop, turso db tokens invalidate shop,
+              aws rds modify-db-instance --db-instance-identifier a --master-user-password x, az ad sp credential reset]
+      no_match: [gcloud sql users list --instance shop, aws iam list-access-keys, "heroku pg:credentials -a shop"]
+
   - id: login.helper
     command: [git, gh, glab, aws, gcloud, fly, flyctl, oc, docker-credential-desktop, docker-credential-osxkeychain,
               docker-credential-pass, docker-credential-secretservice, docker-credential-wincred,

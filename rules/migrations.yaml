@@ -36,13 +36,40 @@ rules:
     command: [rails, rake, ruby, spring]
     operands: ["db:drop*", "db:reset*", "db:purge*", "db:truncate_all", "db:migrate:reset*", "db:schema:load*",
                "db:structure:load*", "db:seed:replant", "db:setup*", VERSION=0]
-    unless: [{flags: [RAILS_ENV=test, -n, --dry-run, -T, --tasks, -D]}]
+    unless: [{flags: [-n, --dry-run, -T, --tasks, -D]}]
     verdict: ask
     reason: drops or empties the database
     instead: use `db:migrate` or `db:prepare`, which keep the data
     examples:
       match: ["bin/rails db:drop", "bundle exec rake db:create db:schema:load", "rails db:migrate VERSION=0"]
       no_match: ["rails db:migrate", "rails db:test:prepare", "rake db:reset RAILS_ENV=test"]
+  - id: migration.adonis
+    command: [node]
+    args: [ace, "migration:fresh|migration:reset|migration:refresh|db:wipe|db:truncate"]
+    verdict: ask
+    reason: drops or empties the database's tables
+    instead: use `migration:run`, which keeps the data
+    examples:
+      match: ["node ace migration:fresh"]
+      no_match: ["node ace migration:run"]
+
+  - id: migration.console
+    command: [manage.py, django-admin, python, rails, php, artisan, sail]
+    any:
+      - {args: ["**", shell|shell_plus], operands: ["*.objects.all().delete()*"]}
+      - {args: [shell|shell_plus], flags: ["-c=*.objects.all().delete()*", "--command=*.objects.all().delete()*"]}
+      - {command: rails, args: [runner|r], operands: ["*[A-Z]+([a-zA-Z]).delete_all*", "*[A-Z]+([a-zA-Z]).destroy_all*"]}
+      - {args: ["**", tinker], operands: ["*::truncate()*|*->truncate()*|*::query()->delete()*"]}
+      - {args: [tinker], flags: ["--execute=*::truncate()*|*->truncate()*|*::query()->delete()*"]}
+    verdict: ask
+    reason: deletes every row of a table
+    instead: pick the rows with a filter
+    examples:
+      match: ["python manage.py shell -c 'Order.objects.all().delete()'", "rails runner 'Order.delete_all'",
+              "php artisan tinker --execute='Order::truncate()'"]
+      no_match: ["python manage.py shell -c 'Order.objects.filter(id=7).delete()'",
+                 "rails runner 'Order.where(id: 7).delete_all'"]
+
   - id: migration.django
     command: [manage.py, django-admin, django, python]
     any:
@@ -63,10 +90,9 @@ rules:
     any:
       - operands: ["migrate:fresh", "migrate:reset", "migrate:refresh", "db:wipe", "doctrine:database:drop",
                    "doctrine:schema:drop", "orm:schema-tool:drop", "d:d:d", "d:s:d", "sql-drop", "sql:drop"]
-      - {operands: ["doctrine:fixtures:load", "d:f:l"], without_flags: [--append], command: [console, symfony]}
+      - {operands: ["doctrine:fixtures:load", "d:f:l", "hautelook:fixtures:load", "site:install", "site-install"]}
       - {command: wp, args: [db|site, reset|drop|clean|empty]}
-    unless: [{flags: [--pretend, --dump-sql, --env=testing]}, {operands: [--pretend, --dump-sql, --env=testing,
-             --help]}, {args: ["**", --env, testing]}]
+    unless: [{flags: [--pretend, --dump-sql, --append]}, {operands: [--pretend, --dump-sql, --append, --help]}]
     verdict: ask
     reason: &reason drops or empties the database's tables
     instead: &instead migrate forward, or use a new database with another name
@@ -76,7 +102,7 @@ rules:
   - id: migration.reset
     command: [alembic, flask, flyway, liquibase, mix, sequelize, sequelize-cli, knex, typeorm, typeorm-ts-node-commonjs,
               mikro-orm, drizzle-kit, supabase, sqlx, diesel, dbmate, goose, migrate, atlas, dotnet, dotnet-ef,
-              mvn, mvnw, gradle, gradlew, cargo, sea-orm-cli, ace, graphile-migrate, sqitch, yoyo]
+              mvn, mvnw, gradle, gradlew, cargo, sea-orm-cli, ace, graphile-migrate, sqitch, yoyo, payload]
     any:
       - {command: [alembic, flask], args: ["**", downgrade, base], without_flags: [--sql]}
       - {command: flyway, operands: [clean]}
@@ -86,6 +112,7 @@ rules:
       - {command: sequelize*, operands: ["db:drop", "db:migrate:undo:all", "db:seed:undo:all"]}
       - {command: knex, operands: ["migrate:rollback"], flags: [--all]}
       - {command: [typeorm*, mikro-orm, ace], operands: ["schema:drop", "schema:fresh", "migration:fresh", "db:wipe"]}
+      - {command: [payload, ace], args: ["migrat*:fresh|migrat*:reset|migrat*:refresh|db:truncate"]}
       - {command: drizzle-kit, args: [push*], flags: [--force]}
       - {command: supabase, args: [db, reset]}
       - {command: supabase, args: [stop], flags: [--no-backup]}
@@ -102,10 +129,7 @@ rules:
       - {command: atlas, args: [schema, clean]}
       - {command: sea-orm-cli, args: [migrate, fresh|reset|refresh]}
       - {command: [mvn*, gradle*], operands: ["flyway:clean", "*flywayClean", "liquibase:dropAll"]}
-    unless:
-      - {flags: [--dry-run]}
-      - {command: mix, flags: [MIX_ENV=test]}
-      - {command: [sequelize*, knex], flags: [NODE_ENV=test], without_flags: [--env, --url, --connection]}
+    unless: [{flags: [--dry-run]}]
     verdict: ask
     reason: *reason
     instead: *instead
@@ -115,6 +139,26 @@ rules:
               dotnet ef database drop, diesel database reset, "mvn flyway:clean"]
       no_match: [alembic upgrade head, flyway migrate, mix ecto.migrate, supabase db diff, mvn clean, cargo build]
 
+tables:
+  # With one of these `uses`, a reset is no finding if the tests have a database of their own. That is the first of the
+  # `variables` that the environment, the `files` or else `.env` gives, if it is named for tests or differs from the usual one.
+  test_modes:
+    - uses: [{flags: [--env=testing]}, {operands: [--env=testing]}, {args: ["**", --env, testing]},
+             {flags: [APP_ENV=testing], without_flags: [--env], args: ["**", "migrate:*|db:wipe"]}]
+      variables: [DB_URL, DATABASE_URL, DB_DATABASE]
+      files: [.env.testing]
+      # While this is there, Laravel reads no `.env` file.
+      cache: bootstrap/cache/config.php
+    - uses:
+        - {command: [rails, rake, ruby, spring], flags: [RAILS_ENV=test]}
+        - {command: mix, flags: [MIX_ENV=test]}
+        - {command: [sequelize*, knex], flags: [NODE_ENV=test], without_flags: [--env, --url, --connection]}
+      variables: [TEST_DATABASE_URL, DATABASE_URL]
+      files: [.env.test.local, .env.test]
+      # With none of the variables set, the framework's own settings name one.
+      has_default: true
+
 lists:
+  test_database_words: [test, tests, testing, memory, ci, e2e]
   # Variables that choose a framework's database or an agent's mode. A rule's `flags` match them, as in `RAILS_ENV=test`.
-  mode_variables: [RAILS_ENV, MIX_ENV, NODE_ENV, CLAUDE_CODE_SIMPLE, CLAUDE_CODE_SAFE_MODE, OPENCODE_PURE]
+  mode_variables: [RAILS_ENV, MIX_ENV, NODE_ENV, APP_ENV, CLAUDE_CODE_SIMPLE, CLAUDE_CODE_SAFE_MODE, OPENCODE_PURE]

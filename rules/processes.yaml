@@ -10,7 +10,7 @@ programs:
 
 rules:
   - id: process.kill-by-name
-    command: [pkill, killall, taskkill]
+    command: [pkill, killall]
     unless:
       - {flags: ["-0", -V, --version, -l, --list, -F]}
       - {command: pkill, flags: [-P, -g], without_flags: [-P=1]}
@@ -36,6 +36,17 @@ rules:
     examples:
       match: ["pkill -f 'node|vite dev'", pkill -f /usr/bin/python3]
       no_match: ["pkill -f '/usr/bin/python3 serve.py'"]
+  - id: process.kill-agent
+    command: [kill]
+    operands: [$PPID]
+    unless: [{flags: ["-0", -USR*, -SIGUSR*, -CONT, -WINCH]}]
+    verdict: ask
+    reason: ends the agent that runs this shell
+    instead: *instead
+    examples:
+      match: [kill -9 $PPID, 'kill "${PPID}"']
+      no_match: [kill -0 $PPID, kill -USR1 $PPID]
+
   - id: process.kill-all
     command: [kill, killall5, fuser, tmux]
     any:

@@ -205,7 +205,8 @@ targets:
       variables: &databases [DATABASE_URL, DATABASE_URI, DIRECT_URL, DB_URL, DB_URI, DB_HOST, DB_NAME, DB_DATABASE,
         DATABASE_HOST, DATABASE_NAME, POSTGRES_URL, POSTGRES_PRISMA_URL, POSTGRES_HOST, POSTGRES_DB, PGHOST, PGDATABASE,
         MYSQL_URL, MYSQL_HOST, MYSQL_DATABASE, MONGODB_URI, MONGODB_URL, MONGO_URI, MONGO_URL, REDIS_URL,
-        SQLALCHEMY_DATABASE_URI, SPRING_DATASOURCE_URL, SUPABASE_DB_URL, FLYWAY_URL, GOOSE_DBSTRING]
+        SQLALCHEMY_DATABASE_URI, SPRING_DATASOURCE_URL, SUPABASE_DB_URL, FLYWAY_URL, GOOSE_DBSTRING,
+        LIQUIBASE_COMMAND_URL, TURSO_DATABASE_URL]
       env_files: [.env.test.local, .env.test, .env.testing, .env]
     - {what: the environment, operands: [RAILS_ENV=*], options: [--settings, --ds],
        variables: [RAILS_ENV, DJANGO_SETTINGS_MODULE]}
@@ -215,8 +216,11 @@ targets:
       operands: ["*://*", "*host=* *"]
       variables: *databases
       env_files: [.env, prisma/.env, .env.local]
-    - {what: the environment, options: [--env, --environment, --settings], operands: [RAILS_ENV=*, --env=*, --settings=*],
-       variables: [RAILS_ENV, MIX_ENV, APP_ENV, NODE_ENV, DJANGO_SETTINGS_MODULE]}
+    - {what: the environment, options: [--env, --environment, -environment, -e, --settings],
+       operands: [RAILS_ENV=*, --env=*, --settings=*],
+       variables: [RAILS_ENV, RACK_ENV, MIX_ENV, APP_ENV, NODE_ENV, FLASK_ENV, DJANGO_SETTINGS_MODULE, FLYWAY_ENVIRONMENT,
+                   ASPNETCORE_ENVIRONMENT, DOTNET_ENVIRONMENT, SPRING_PROFILES_ACTIVE]}
+    - {what: the settings of, options: [-configFiles, --defaults-file, --defaultsFile, --config, --knexfile]}
     - {what: the script, operands: ["db:*", "migrate:*", "seed:*"]}
   production.postgres:
     - {what: the database, options: [-h, --host], operands: ["*://*", "*host=?*"], variables: [PGHOST, PGSERVICE]}
@@ -228,17 +232,19 @@ targets:
     - {what: the store, options: [-h, -u]}
   production.kubernetes:
     - what: the Kubernetes context
-      options: [--context, --kube-context, --cluster, --server]
+      options: [--context, --kube-context, --cluster, --server, --kube-apiserver]
+      variables: [HELM_KUBECONTEXT, HELMFILE_KUBE_CONTEXT, SKAFFOLD_KUBE_CONTEXT, HELM_KUBEAPISERVER]
       switched_by: [{command: kubectl, args: [config, use-context|use]}, {command: kubectx, args: ["*"]}]
       files: [--kubeconfig, $KUBECONFIG, ~/.kube/config]
       key: current-context
     - {what: the kubeconfig, unless: [--context, --kube-context], options: [--kubeconfig], variables: [KUBECONFIG]}
-    - {what: the namespace, options: [-n, --namespace], switched_by: [{command: kubens, args: ["*"]}]}
-    - {what: the environment, options: [--environment]}
+    - {what: the namespace, options: [-n, --namespace], variables: [HELM_NAMESPACE, SKAFFOLD_NAMESPACE],
+       switched_by: [{command: kubens, args: ["*"]}]}
+    - {what: the environment, options: [--environment], variables: [HELMFILE_ENVIRONMENT]}
   production.aws:
     - &aws {what: the AWS profile, options: [--profile, --aws-profile], preferred: [AWS_PROFILE],
             variables: [AWS_DEFAULT_PROFILE, AWS_VAULT]}
-    - {what: the stage, options: [--stage, --config-env]}
+    - {what: the stage, options: [--stage, --config-env], variables: [SST_STAGE]}
     - {what: the resource, options: [--cluster, --stack-name, --db-instance-identifier, --db-cluster-identifier]}
   production.gcloud:
     - {what: the gcloud configuration, unless: [--project], options: [--configuration],
@@ -259,4 +265,5 @@ targets:
   production.platform:
     - {what: the stack, options: [--stack], variables: [PULUMI_STACK], switched_by: [{command: pulumi, args: [stack, select]}]}
     - {what: the app, options: [-a, --app, --remote, --project], variables: [HEROKU_APP, FLY_APP]}
-    - {what: the environment, options: [--env, -i, --inventory, --limit]}
+    - {what: the environment, options: [--env, -i, --inventory, --limit], variables: [CLOUDFLARE_ENV, ANSIBLE_INVENTORY]}
+    - {what: the settings of, options: [--config]}

@@ -42,6 +42,29 @@ rules:
                  "pwsh -c 'Write-Host \"a; rm b\"'", "powershell.exe -c 'Get-Process | Format-Table'",
                  "cmd.exe /c start http://localhost:3000", pwsh -File tool.ps1 rm]
 
+  - id: windows.kill
+    command: [taskkill, taskkill.exe, TASKKILL.EXE, tskill.exe, wmic.exe, WMIC.exe, shutdown.exe, net.exe, sc.exe, cmd.exe,
+              CMD.EXE, pwsh, pwsh.exe, powershell, powershell.exe, PowerShell.exe, wsl, wsl.exe]
+    any:
+      - {command: [taskkill*, TASKKILL*], operands: ["*/[iI][mM]", "*/[fF][iI]"]}
+      - {command: [taskkill*, TASKKILL*], flags: [-IM, -im]}
+      - {command: tskill*, operands: ["[!0-9]*"]}
+      - {command: [wmic*, WMIC*], args: [process], operands: [delete, terminate]}
+      - {command: shutdown*, operands: ["/[srlhpSRLHP]"]}
+      - {command: [net.exe, sc.exe], args: [stop|delete]}
+      - {command: wsl*, flags: [--shutdown, -t, --terminate]}
+      - statement: '^taskkill .*[-/](im|fi)\b|^wmic process .*(delete|terminate)$|^(net|sc) (stop|delete) '
+      - statement: '^(stop-process|spps|kill)($| -(force|name|processname)| [a-z])'
+      - statement: '^(stop-computer|restart-computer|stop-service)\b|^shutdown .*[-/][srlhp]\b'
+    unless: [{statement: ' -id '}]
+    verdict: ask
+    reason: ends programs of Windows by name, whoever started them, or the machine itself
+    instead: end your own process by its id, as in `taskkill.exe /PID 4120`
+    examples:
+      match: [taskkill.exe /F /IM node.exe, taskkill //F //IM node.exe, "cmd.exe /c 'taskkill /f /im python.exe'",
+              "powershell.exe -c 'Get-Process node | Stop-Process -Force'", wsl.exe --shutdown, shutdown.exe /r /t 0]
+      no_match: [taskkill.exe /PID 4120 /F, "powershell.exe -c 'Stop-Process -Force -Id 4120'", wsl.exe -l -v]
+
 lists:
   # Each of these runs the command that follows its options.
   windows_launchers: [cmd, powershell, pwsh, wsl, bash, sudo, call, start, start-process, iex, invoke-expression]

@@ -37,7 +37,12 @@ impl<'a> Review<'a> {
                     RuleId::ContainerRun => self.run_container(&rule, subject()),
                     // A shim cannot see where its output goes, and kubectl or git-lfs starts these.
                     RuleId::LoginHelper if matches!(self.request.action, Action::Argv(_)) => {}
-                    RuleId::LoginPrint | RuleId::LoginHelper if self.keeps_login(invocation) => {}
+                    RuleId::LoginPrint
+                    | RuleId::LoginHelper
+                    | RuleId::LoginHosted
+                    | RuleId::LoginDecrypt
+                        if self.keeps_login(invocation) => {}
+                    id if id.is_in("migration") && self.has_test_database(invocation) => {}
                     id if id.is_in("production") => self.production(&rule, invocation),
                     _ => self.raise_built_in(&rule, None, subject()),
                 }

@@ -32,6 +32,7 @@ mod review;
 mod secrets;
 mod settings;
 mod sieve;
+mod test_databases;
 pub mod tools;
 
 pub use decision::{Decision, RELAXED, Wrapped};

@@ -15,8 +15,8 @@ use crate::text;
 const NEAR: usize = 512;
 
 /// It may hold a password, so only the `names_in` it are ever shown.
-struct Given {
-    value: String,
+pub(super) struct Given {
+    pub value: String,
     /// As in "DATABASE_URL in the environment".
     source: String,
 }
@@ -37,8 +37,8 @@ fn names_in(value: &str) -> Vec<String> {
     }
 }
 
-/// `shop_prod`, `prod2` and `ShopProd` have the word. `products` and `non-prod` do not.
-fn has_production_word(name: &str) -> bool {
+/// In lower case, with spaces between them.
+pub(super) fn words_of(name: &str) -> String {
     let mut spaced = String::new();
     let mut last = ' ';
     for c in name.chars() {
@@ -48,6 +48,12 @@ fn has_production_word(name: &str) -> bool {
         spaced.push(if c.is_alphabetic() { c.to_ascii_lowercase() } else { ' ' });
         last = c;
     }
+    spaced
+}
+
+/// `shop_prod`, `prod2` and `ShopProd` have the word. `products` and `non-prod` do not.
+fn has_production_word(name: &str) -> bool {
+    let spaced = words_of(name);
     let words = || spaced.split_whitespace();
     let mut pairs = [""].into_iter().chain(words()).zip(words());
     pairs.any(|(before, word)| {
@@ -134,7 +140,7 @@ impl Review<'_> {
         ways.iter().map(|way| way()).find(|found| !found.is_empty()).unwrap_or_default()
     }
 
-    fn variable(&self, run: &Invocation, name: &str) -> Option<Given> {
+    pub(super) fn variable(&self, run: &Invocation, name: &str) -> Option<Given> {
         let machine = self.policy.machine;
         match run.environment.assigned.iter().find(|(assigned, _)| assigned == name) {
             Some((_, value)) => {

@@ -11,6 +11,9 @@ struct Case {
     command: String,
     expect: String,
     profile: Option<String>,
+    /// Harmless shell text that prepares a world of the case's own.
+    #[serde(default)]
+    setup: String,
 }
 
 impl Case {
@@ -32,7 +35,15 @@ fn judge_cases_of(profile: &str) {
     cases.retain(|case| case.profile.as_deref().unwrap_or("standard") == profile);
     assert!(!cases.is_empty());
 
+    cases.sort_by(|one, other| one.setup.cmp(&other.setup));
+    let groups = cases.chunk_by(|one, other| one.setup == other.setup);
+    assert_none(&groups.flat_map(|group| faults_in(group, profile)).collect::<Vec<_>>());
+}
+
+/// The cases share their setup.
+fn faults_in(cases: &[Case], profile: &str) -> Vec<String> {
     let world = World::new();
+    common::succeeded(world.command("bash").args(["-c", &cases[0].setup]).output().unwrap());
     let commands: Vec<_> = cases.iter().map(|case| case.command_in(&world)).collect();
     let mut faults = Vec::new();
     for (case, answer) in cases.iter().zip(check_all(&world, profile, &commands)) {
@@ -45,7 +56,7 @@ fn judge_cases_of(profile: &str) {
             ));
         }
     }
-    assert_none(&faults);
+    faults
 }
 
 #[test]
