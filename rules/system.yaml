@@ -157,4 +157,4 @@ rules:
 
 lists:
   # Banned commands whose names are common words. The project's own `./init` or `bin/route` is not banned.
-  namesakes: [at, batch, init, links, mount, pkg, reboot, route, service, shutdown, snap, wipe]
+  namesakes: [at, batch, copy, init, links, mount, pkg, reboot, remove, route, service, shutdown, snap, wipe]

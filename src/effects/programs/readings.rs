@@ -124,6 +124,7 @@ fn starts_something_known(plan: &Plan, usage: &Usage) -> bool {
         match first.role {
             Role::CodeFile => is_file(plan, text),
             _ if matches!(&**text, "echo" | "printf") => true,
+            _ if NAMESAKES.contains(text) => false,
             _ => is_described(plan.programs, last_name(text.split(' ').next().unwrap_or(text))),
         }
     })
