@@ -217,6 +217,18 @@ rules:
     verdict: ask
     reason: calls an MCP tool that the `mcp` settings do not allow
     instead: ask the user to add it to `mcp.allow`
+  - id: hazard.empty-value
+    verdict: ask
+    reason: with `--hazards`, takes a system tree, the home folder or the whole project if a value is empty
+    instead: write `${name:?}`, which stops the script if the value is empty
+  - id: hazard.failed-cd
+    verdict: ask
+    reason: with `--hazards`, deletes the whole project if a `cd` fails
+    instead: write `cd FOLDER || exit`
+
+lists:
+  # `--hazards` takes it that a login or a CI runner sets these. The last stands for a template's value.
+  variables_always_set: [HOME, USER, LOGNAME, PATH, GITHUB_*, RUNNER_*, CI_*, unknown_value]
 
 # Findings and the log carry these ids too, but each has its verdict from elsewhere.
 ids: [tool.rule, undo.not-saved]

@@ -25,19 +25,17 @@ jobs:
         env:
           SOURCE: ${{ vars.GUARD_EXEC_SOURCE }}
           COMMIT: ${{ vars.GUARD_EXEC_COMMIT }}
-        run: |
-          # guard-exec: ignore banned.install the runner is thrown away
-          cargo install --locked --git "$SOURCE" --rev "$COMMIT" guard-exec
+        run: cargo install --locked --git "$SOURCE" --rev "$COMMIT" guard-exec
 
-      - name: Annotate every finding, and fail on a denial
-        run: guard-exec --check --format github --fail-on deny .
+      - name: Annotate every hazard, and fail on one
+        run: guard-exec --check --hazards --format github .
 
       # The last two steps need code scanning. Leave them out if it is not turned on.
       - name: Write SARIF
         if: ${{ !cancelled() && github.event_name == 'push' }}
         id: sarif
         continue-on-error: true
-        run: guard-exec --check --format sarif . > guard-exec.sarif
+        run: guard-exec --check --hazards --format sarif . > guard-exec.sarif
 
       - uses: github/codeql-action/upload-sarif@v4
         if: ${{ !cancelled() && steps.sarif.outcome != 'skipped' }}

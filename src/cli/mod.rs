@@ -36,7 +36,7 @@ const ERROR_WHEN_CHECKING: i32 = 2;
 
 const OPTIONS_WITH_VALUE: [&str; 7] =
     ["--profile", "--config", "--workspace", "--shell", "--sandbox", "--format", "--fail-on"];
-const SWITCHES: [&str; 5] = ["--check", "--batch", "--llm", "--help", "--version"];
+const SWITCHES: [&str; 6] = ["--check", "--batch", "--hazards", "--llm", "--help", "--version"];
 
 /// Runs the `guard-exec` binary and returns its exit status.
 pub fn main() -> i32 {

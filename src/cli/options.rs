@@ -15,6 +15,7 @@ use crate::host::ancestry::Process;
 use crate::judge::Judge;
 use crate::policy::{Decision, Verdict};
 use crate::rules::Profile;
+use crate::scan::hazards;
 use crate::text;
 
 const GLOBAL: &str = "Global options";
@@ -47,6 +48,9 @@ pub struct CheckOptions {
     /// Read JSON Lines of {"command", "cwd", "id"} and answer each
     #[arg(long, requires = "check")]
     pub batch: bool,
+    /// Report only what is wrong wherever it runs. This is the form for CI
+    #[arg(long, requires = "check", conflicts_with = "llm")]
+    hazards: bool,
     /// How to print the findings
     #[arg(long, requires = "check", default_value = "text")]
     pub format: Format,
@@ -75,6 +79,9 @@ enum FailOn {
 impl CheckOptions {
     /// The rules' decision, with the model's opinion under `--llm`.
     pub fn decide(&self, judge: &Judge, request: &Request) -> Decision {
+        if self.hazards {
+            return hazards::judge(judge, request);
+        }
         let decision = judge.judge(request);
         let heard = self.llm.then(|| opinion::consult(judge, &decision, None)).flatten();
         heard.map_or(decision, |(revised, _)| revised)

@@ -65,6 +65,12 @@ impl Config {
         Ok((denied && verdicts(&new.value)[1] < RuleVerdict::Deny).then_some(Why::System))
     }
 
+    /// Whether the rule with this id is retuned to `allow`.
+    pub fn switches_off(&self, id: &str) -> bool {
+        self.retuned(id)
+            .is_some_and(|by| by.value.verdict_under(self.profile) == RuleVerdict::Allow)
+    }
+
     /// The strictest that a rule with this id gives, going by the layers up to `last`.
     fn verdicts_of(&self, id: &str, last: Layer) -> Option<Verdicts> {
         let own = self.rules.iter().filter(|rule| rule.layer <= last && rule.value.id == id);

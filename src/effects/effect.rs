@@ -7,6 +7,7 @@ use std::rc::Rc;
 
 use super::invocation::Invocation;
 use super::place::{Place, Target};
+use super::request::Input;
 use super::site::Passage;
 use super::stream::Shown;
 
@@ -25,6 +26,8 @@ pub struct Analysis {
     /// The positions of the reads whose content goes into a known filter, so that `shown` has all
     /// that is printed of it.
     pub filtered: BTreeSet<usize>,
+    /// In a checked file: the inputs that decide where it goes, or what it changes wholesale.
+    pub sweeping_inputs: BTreeSet<Input>,
 }
 
 #[derive(Clone, Debug)]

@@ -35,7 +35,7 @@ pub use effect::*;
 pub use holes::Text;
 pub use invocation::{Environment, GivenOption, Invocation, Operand};
 pub use place::{Extent, Place, Target};
-pub use request::{Action, Request, Setting, ShellScript, ToolCall, ToolUse};
+pub use request::{Action, Input, Request, Setting, ShellScript, ToolCall, ToolUse};
 pub use selector::Selector;
 pub use session::Session;
 pub use site::{Mount, Passage, Site};

@@ -1,6 +1,7 @@
 //! What is to be judged.
 
 use std::path::PathBuf;
+use std::rc::Rc;
 
 use super::{Reading, Scrutiny, Writing};
 use crate::syntax::Dialect;
@@ -16,6 +17,17 @@ pub struct Request {
     pub setting: Setting,
     /// Variables of this process that the command may not be given.
     pub withheld: Vec<String>,
+    /// To see what the script would do without it.
+    pub missing: Option<Input>,
+}
+
+/// Where a value comes from that a checked file does not give itself.
+#[derive(Clone, Debug, Eq, Ord, PartialEq, PartialOrd)]
+pub enum Input {
+    Variable(Rc<str>),
+    Arguments,
+    /// The substitutions in the simple command that has this text.
+    Output(Rc<str>),
 }
 
 #[derive(Clone, Debug)]
@@ -74,7 +86,8 @@ pub enum Setting {
 
 impl Request {
     pub fn new(action: Action, cwd: PathBuf) -> Self {
-        Self { action, cwd, scrutiny: Scrutiny::Full, setting: Setting::Here, withheld: Vec::new() }
+        let (scrutiny, setting) = (Scrutiny::Full, Setting::Here);
+        Self { action, cwd, scrutiny, setting, withheld: Vec::new(), missing: None }
     }
 
     pub fn command(text: String, dialect: Dialect, cwd: PathBuf) -> Self {

@@ -8,8 +8,10 @@ use super::record::Source;
 use super::shell::Interpreter;
 use super::state::{Flow, State, States};
 use super::value::{Argument, Value};
-use super::variables::Variables;
-use super::{Action, Analysis, Contact, Request, Setting, ShellScript, ToolUse, network, paths};
+use super::variables::{Variable, Variables};
+use super::{
+    Action, Analysis, Contact, Input, Request, Setting, ShellScript, ToolUse, network, paths,
+};
 use crate::host::machine::Machine;
 use crate::limits::Deadline;
 use crate::syntax::options;
@@ -35,6 +37,7 @@ impl Session {
         let source = Source { text, scrutiny, request: self.requests, ..Source::default() };
         let disk = Disk::new(machine);
         let mut shell = Interpreter::new(&disk, programs, request.setting, source, deadline);
+        shell.missing.clone_from(&request.missing);
         match &request.action {
             Action::Script(script) => self.script(&mut shell, request, script),
             Action::Argv(argv) => {
@@ -53,8 +56,10 @@ impl Session {
         if self.states.is_empty() {
             let mut state = first_state(shell, request);
             let name = script.arguments.is_empty().then(|| Value::new(script.dialect.name()));
-            let unknown = (request.setting != Setting::Here && script.arguments.len() < 2)
-                .then(Value::unknown);
+            let is_open = request.setting != Setting::Here && script.arguments.len() < 2;
+            let mut unknown =
+                (is_open && request.missing != Some(Input::Arguments)).then(Value::unknown);
+            unknown.iter_mut().for_each(|all| all.taint.inputs.push(Input::Arguments));
             let given = script.arguments.iter().map(Value::new);
             state.positional = Rc::new(name.into_iter().chain(given).chain(unknown).collect());
             if let Some(file) = script.arguments.first().filter(|_| script.is_file) {
@@ -88,6 +93,9 @@ fn first_state(shell: &mut Interpreter, request: &Request) -> State {
         ..State::default()
     };
     request.withheld.iter().for_each(|name| state.variables.forget(name));
+    if let Some(Input::Variable(name)) = &request.missing {
+        state.variables.put(name, Variable::default());
+    }
     // Like bash, keep the name by which the folder was entered.
     let entered =
         shell.machine.variable("PWD").filter(|pwd| is_here && *pwd != cwd && pwd.starts_with('/'));

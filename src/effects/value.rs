@@ -8,12 +8,13 @@ use super::holes::{Holes, NAME, UNKNOWN};
 use super::paths::child;
 use super::selector::{Search, Test};
 use super::stream::Stream;
-use super::{CodeSource, Place};
+use super::{CodeSource, Input, Place};
 
 /// Text that keeps growing is cut off here, so that a long script stays linear.
 const GROWTH_LIMIT: usize = 64 << 10;
 const REMEMBERED_FILES: usize = 16;
 const REMEMBERED_STREAMS: usize = 64;
+const REMEMBERED_INPUTS: usize = 4;
 const MOST_CHOICES: usize = 8;
 const LONGEST_CHOICE: usize = 128;
 const MOST_FILTERS: usize = 16;
@@ -48,6 +49,8 @@ pub struct Taint {
     pub processes: Option<Rc<[String]>>,
     /// The searches that printed paths in it.
     pub searches: Vec<Rc<Search>>,
+    /// In a checked file: the first few inputs that went into it.
+    pub inputs: Vec<Input>,
 }
 
 #[derive(Debug, PartialEq)]
@@ -94,6 +97,11 @@ impl Taint {
             }
         }
         other.searches.iter().for_each(|search| self.add_search(search));
+        for input in &other.inputs {
+            if self.inputs.len() < REMEMBERED_INPUTS && !self.inputs.contains(input) {
+                self.inputs.push(input.clone());
+            }
+        }
     }
 
     pub fn may_lack_files(&self) -> bool {

@@ -1,6 +1,7 @@
 //! Finds the shell commands in a repository's files, and judges them.
 
 mod dockerfile;
+pub mod hazards;
 mod interpreter;
 mod kind;
 mod makefile;

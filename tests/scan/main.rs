@@ -5,6 +5,7 @@ mod common;
 
 mod files_that_run;
 mod formats;
+mod hazards;
 mod inline;
 mod kinds;
 mod program_files;

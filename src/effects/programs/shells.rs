@@ -63,7 +63,7 @@ pub fn guard(plan: &mut Plan, argv: &[Argument]) {
             let dashes = rest.iter().position(|argument| argument.text == "--");
             return plan.add(Step::Run(rest[dashes.unwrap_or(0) + 1..].to_vec()));
         }
-        Some("--check" | "--batch" | "--llm" | "--format" | "--fail-on") => true,
+        Some("--check" | "--batch" | "--hazards" | "--llm" | "--format" | "--fail-on") => true,
         Some("-h" | "-V") => rest.len() == 1,
         // One of its subcommands, rather than an option or a script.
         Some(word) => !word.starts_with(['-', '+']) && !word.contains(['/', '.']),

@@ -3,12 +3,12 @@
 use std::collections::{BTreeMap, BTreeSet, VecDeque};
 use std::rc::Rc;
 
-use crate::effects::Setting;
 use crate::effects::files::{Disk, Files};
 use crate::effects::programs::Programs;
 use crate::effects::record::{Record, Source};
 use crate::effects::state::States;
 use crate::effects::value::Value;
+use crate::effects::{Input, Setting};
 use crate::host::machine::Machine;
 use crate::limits::{self, Deadline, Limit};
 use crate::syntax::Command;
@@ -20,6 +20,9 @@ pub struct Interpreter<'a> {
     pub machine: &'a dyn Machine,
     pub disk: &'a Disk<'a>,
     pub record: Record,
+    pub missing: Option<Input>,
+    /// Those of the latest `cd`.
+    pub(super) folder_inputs: Vec<Input>,
     pub(super) programs: Programs<'a>,
     pub(super) setting: Setting,
     pub(super) deadline: Deadline,
@@ -112,6 +115,8 @@ impl<'a> Interpreter<'a> {
             machine: disk.machine,
             disk,
             record: Record::new(source),
+            missing: None,
+            folder_inputs: Vec::new(),
             programs,
             setting,
             deadline,

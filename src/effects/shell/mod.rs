@@ -7,6 +7,7 @@ mod code;
 mod elsewhere;
 mod expand;
 mod functions;
+mod inputs;
 mod interpreter;
 mod launch;
 mod lists;

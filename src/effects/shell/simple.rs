@@ -130,9 +130,12 @@ impl Interpreter<'_> {
     }
 
     pub(super) fn builtin_or_program(&mut self, state: State, argv: &[Argument]) -> States {
-        self.builtin(state, argv).unwrap_or_else(|mut state| {
+        let first = self.record.analysis.effects.len();
+        let ends = self.builtin(state, argv).unwrap_or_else(|mut state| {
             self.program(&mut state, argv);
             vec![*state]
-        })
+        });
+        self.note_inputs(argv, first);
+        ends
     }
 }

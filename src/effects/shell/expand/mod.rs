@@ -197,7 +197,10 @@ impl Interpreter<'_> {
                     self.parameter(state, parameter, fields, quoted);
                     continue;
                 }
-                Part::Substitution(list) => trimmed(self.substitution(state, list), stays_whole),
+                Part::Substitution(list) => {
+                    let output = self.substitution(state, list);
+                    trimmed(self.trace_output(state, output), stays_whole)
+                }
                 Part::Backticks(code, span) => {
                     let anchor = self.record.origin(span);
                     self.spent.substitutions += 1;
@@ -206,7 +209,7 @@ impl Interpreter<'_> {
                             (true, shell.record.at.starter);
                         shell.walk_text(vec![child], code, None, anchor)
                     });
-                    trimmed(output, stays_whole)
+                    trimmed(self.trace_output(state, output), stays_whole)
                 }
                 Part::Process { body, written } => self.process(state, body, *written),
                 Part::Arithmetic(inner) => {

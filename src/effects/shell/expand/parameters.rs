@@ -121,11 +121,12 @@ impl Interpreter<'_> {
             }
             _ => {
                 let variable = state.variables.find(name, self.machine).1;
-                let values = if all.is_some() {
+                let mut values = if all.is_some() {
                     Rc::unwrap_or_clone(variable).items
                 } else {
                     variable.item(index).into_iter().collect()
                 };
+                self.trace_variable(state, name, &mut values);
                 Items { values, all }
             }
         };
