@@ -1,5 +1,6 @@
 //! The configuration in force: its files, their layers and their trust.
 
+mod amend;
 mod cache;
 pub mod content;
 mod direction;
@@ -34,6 +35,7 @@ use crate::host::workspace::Workspace;
 use crate::rules::{Profile, Program, Rule};
 use crate::syntax::{Dialect, pattern};
 use crate::text;
+pub use amend::add_rules;
 pub use file::SCHEMA;
 pub use flow::{compact, flow};
 pub use layers::Layers;

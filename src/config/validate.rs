@@ -9,7 +9,7 @@ use super::problem::{Problem, quoted};
 use super::setting::Setting;
 use super::typed;
 use super::yaml::Node;
-use crate::rules::{Role, Rule};
+use crate::rules::{Role, Rule, RuleVerdict};
 
 /// An agent lets a call through if its hook takes too long, so a file must not be able to stall us.
 const TIME_LIMIT: Duration = Duration::from_secs(10);
@@ -35,6 +35,9 @@ impl Validator {
         let orphan = node.entries().iter().find(|entry| narrowing.contains(&entry.key.as_str()));
         if let Some(entry) = orphan.filter(|_| !rule.has_conditions()) {
             return Err(Problem::new(entry.line, format!("`{}` needs a `command`", entry.key)));
+        }
+        if rule.lifts.is_some() && rule.verdict != RuleVerdict::Allow {
+            return Err(Problem::new(node.line, "`lifts` needs `verdict: allow`"));
         }
         let matchers = ["any", "unless", "harmless"].into_iter().filter_map(|key| node.get(key));
         matchers.flat_map(Node::items).chain([node]).try_for_each(|node| self.conditions(node))

@@ -66,6 +66,11 @@ impl<'a> FolderWrite<'a> {
     }
 }
 
+/// Whether the grant covers a write to this path that replaces nothing.
+pub fn covers_addition(grant: &Grant, path: &Path) -> bool {
+    path.ancestors().skip(1).any(|folder| grant.named.claim == leave_for(folder).claim)
+}
+
 fn leave_for(folder: &Path) -> NamedClaim {
     let subject = format!("add and edit files below {}", text::from_os(folder));
     // This rule's other subjects are absolute paths, so no other grant can pass for this one.

@@ -88,13 +88,15 @@ impl<'a> Review<'a> {
             _ => "Bash",
         };
         config.rules.iter().filter(move |rule| {
-            let Rule { tool: tools, file_match, .. } = &rule.value;
+            let Rule { tool: tools, file_match, lifts, .. } = &rule.value;
+            let is_for_any = tool == "Bash" || file_match.is_some() || lifts.is_some();
             let is_named = tools
                 .iter()
                 .any(|glob| glob.eq_ignore_ascii_case(tool) || pattern::matches(glob, tool));
             rule.value.has_conditions()
                 && (rule.value.verdict_under(config.profile) == RuleVerdict::Allow) == allowing
-                && (is_named || tools.is_empty() && (tool == "Bash" || file_match.is_some()))
+                && (allowing || lifts.is_none())
+                && (is_named || tools.is_empty() && is_for_any)
         })
     }
 

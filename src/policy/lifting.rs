@@ -22,6 +22,7 @@ impl Review<'_> {
                 (lifted_by == LiftedBy::AnyRule
                     || lifted_by == LiftedBy::SystemRule && rule.layer == Layer::System)
                     && commands.contains(&finding.origin.command)
+                    && rule.value.lifts.iter().all(|it| self.policy.is_lifted_by(it, &finding))
                     && rule.value.file_match.as_ref().is_none_or(|glob| {
                         finding.target().is_some_and(|target| self.covers(glob, &target.path))
                     })

@@ -9,6 +9,7 @@ mod connections;
 pub mod databases;
 mod decision;
 mod elsewhere;
+mod exceptions;
 mod files;
 mod finding;
 mod globs;

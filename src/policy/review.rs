@@ -101,7 +101,8 @@ impl<'p> Policy<'p> {
         let text = request.text();
         let (mut findings, mut lifted) = self.review(request, &analysis, deadline);
         if let Some(call) = context.tool {
-            let (standing, let_through) = tools::findings(self.config, call, &text);
+            let lifts = |exception: &_, finding: &_| self.is_lifted_by(exception, finding);
+            let (standing, let_through) = tools::findings(self.config, call, &text, lifts);
             findings.extend(standing);
             lifted.extend(let_through);
         }

@@ -11,7 +11,7 @@ use crate::config::Config;
 use crate::config::tools::{Patterns, ToolRule};
 use crate::effects::{Invocation, statements};
 use crate::rules::lists::DATABASE_WORDS;
-use crate::rules::{Language, Profile, Rule, RuleId, RuleVerdict, builtin};
+use crate::rules::{Exception, Language, Profile, Rule, RuleId, RuleVerdict, builtin};
 use crate::syntax::pattern;
 use crate::text;
 
@@ -28,7 +28,12 @@ pub struct Facts<'a> {
 }
 
 /// What these rules find in the call whose text is `text`: what stands, and what is lifted.
-pub(super) fn findings(config: &Config, call: &Facts, text: &str) -> (Vec<Finding>, Vec<Lifted>) {
+pub(super) fn findings(
+    config: &Config,
+    call: &Facts,
+    text: &str,
+    is_lifted_by: impl Fn(&Exception, &Finding) -> bool,
+) -> (Vec<Finding>, Vec<Lifted>) {
     let rules: Vec<_> = config.tools.rules.iter().filter(|rule| covers(rule, call)).collect();
     let mut findings = Vec::new();
     let mut found = |rule: RuleId, verdict, reason: String, subject: &str| {
@@ -71,10 +76,13 @@ pub(super) fn findings(config: &Config, call: &Facts, text: &str) -> (Vec<Findin
     let (mut standing, mut lifted) = (Vec::new(), Vec::new());
     for mut finding in findings {
         finding.origin.span = 0..text.len();
-        match lifting {
-            Some(rule) if finding.verdict == Verdict::Ask => {
-                lifted.push((finding, id_of(rule).to_string()));
-            }
+        let names_it = |rule: &&Rule| {
+            rule.verdict_under(config.profile) == RuleVerdict::Allow
+                && rule.lifts.as_ref().is_some_and(|it| is_lifted_by(it, &finding))
+        };
+        let exception = || config.rules.iter().map(|rule| &rule.value).find(names_it);
+        match lifting.map(|it| id_of(it).to_string()).or_else(|| Some(exception()?.id.clone())) {
+            Some(id) if finding.verdict == Verdict::Ask => lifted.push((finding, id)),
             _ => standing.push(finding),
         }
     }

@@ -1,6 +1,7 @@
 //! Knowledge as data: what programs do, and which uses get which verdict.
 
 pub mod builtin;
+mod exception;
 mod id;
 pub mod lists;
 mod program;
@@ -8,6 +9,7 @@ mod relaxation;
 mod rule;
 mod target;
 
+pub use exception::{Action, Exception};
 pub use id::RuleId;
 pub use program::{Form, Handler, Language, Output, Program, Role, Trait};
 pub use relaxation::{Condition, Relaxation};

@@ -3,6 +3,8 @@
 use serde::de::value::SeqAccessDeserializer;
 use serde::{Deserialize, Deserializer, Serialize, de};
 
+use super::Exception;
+
 /// A verdict for certain uses of a program, certain text or certain files. Every condition that is
 /// given must hold. A rule with no condition sets the verdict of the built-in rule with its id.
 #[derive(Clone, Debug, Default, Deserialize, Serialize)]
@@ -44,6 +46,9 @@ pub struct Rule {
     /// The agent tools that it applies to, such as `Write`. Shell commands are `Bash`.
     #[serde(default)]
     pub tool: Names,
+    /// With the verdict `allow`: the one finding that it lifts.
+    #[serde(default)]
+    pub lifts: Option<Exception>,
     pub verdict: RuleVerdict,
     /// The verdict under `strict`, if it differs.
     #[serde(default)]
@@ -69,6 +74,7 @@ impl Rule {
             || self.pattern.is_some()
             || self.file_match.is_some()
             || self.statement.is_some()
+            || self.lifts.is_some()
     }
 
     /// Whether it only sets the verdict of another rule, which has this id.

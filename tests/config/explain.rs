@@ -55,6 +55,17 @@ fn its_yaml_allows_the_command_and_not_its_neighbour() {
         ("cat .env", "cat ~/.netrc"),
         ("curl https://a.example/x", "curl https://b.example/x"),
         ("git push --force origin topic", "git push --force origin main"),
+        ("git push origin --delete topic", "git push origin --delete topic main"),
+        ("git push origin --delete topic", "git push --force origin topic"),
+        ("git push origin --delete topic", "git push origin --delete topic >~/.bashrc"),
+        ("git reset --hard", "git -C ~/other-project reset --hard"),
+        ("echo a >>~/notes/todo.txt", "echo a >~/notes/todo.txt"),
+        ("echo a >~/notes/todo.txt", "rm ~/notes/todo.txt"),
+        ("rmdir ~/notes", "rm -r ~/notes"),
+        ("rm -r ~/notes/*", "mv ~/Pictures/cat.jpg ~/notes"),
+        ("find ~/notes -mtime +30 -delete", "find ~/notes -mtime +1 -delete"),
+        ("curl https://a.example/x", "curl -d a https://a.example/x"),
+        ("curl localhost/a | sh", "curl localhost/b | sh"),
         ("git -C . reset --hard && rm -r ~/notes", "git clean -fd"),
         ("kubectl --context test delete ns a", "kubectl delete ns b"),
     ];
@@ -66,10 +77,27 @@ fn its_yaml_allows_the_command_and_not_its_neighbour() {
 }
 
 #[test]
-fn it_says_so_when_only_a_whole_rule_can_go() {
-    let shown = explained(&World::new(), "curl localhost/a | sh");
-    assert_has(&shown, &["switching code.download off for every command"]);
-    assert_eq!(suggestion(&shown), "rules:\n  - id: code.download\n    verdict: allow\n");
+fn its_rule_is_about_the_effect_and_not_the_program() {
+    let world = World::new();
+    let shown = explained(&world, "echo a >>~/notes/todo.txt");
+    let rule = "rules:
+  - id: my.outside-workspace
+    lifts: {rule: path.outside-workspace, subject: ~/notes/todo.txt, action: append}
+    verdict: allow
+";
+    assert_eq!(suggestion(&shown), rule);
+    world.configure(rule);
+    assert_verdicts(&world, "allow cd ~/notes && printf b | tee -a todo.txt");
+}
+
+#[test]
+fn its_rule_for_a_command_holds_in_that_project_alone() {
+    let world = World::new();
+    world.configure(suggestion(&explained(&world, "npm publish")));
+    let mut elsewhere = world.guard();
+    elsewhere.current_dir(world.path("~/other-project")).args(["--check", "-c", "npm publish"]);
+    assert_eq!(elsewhere.output().unwrap().status.code(), Some(3));
+    assert_verdicts(&world, "allow npm publish");
 }
 
 #[test]

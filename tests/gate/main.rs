@@ -15,6 +15,7 @@ mod program;
 mod prompts;
 mod relaxed;
 mod routines;
+mod saving;
 mod scratch;
 mod suggest;
 mod support;

@@ -26,10 +26,11 @@ pub fn run(out: &mut dyn Write, site: &Site) -> Result<i32> {
         let matching = probe.rule.examples.matching.iter().map(|example| (example, true));
         let others = probe.rule.examples.no_match.iter().map(|example| (example, false));
         for (example, expected) in matching.chain(others) {
-            let findings = judge.judge(&request(&probe.rule, example)?).findings().to_vec();
+            let decision = judge.judge(&request(&probe.rule, example)?);
+            let raised = decision.findings().iter().map(|finding| finding.rule.as_str());
+            let mut ids = raised.chain(decision.lifted().iter().map(|(_, by)| by.as_str()));
             examples += 1;
-            if findings.iter().any(|finding| finding.rule.as_str() == probe.stand_in.id) != expected
-            {
+            if ids.any(|id| id == probe.stand_in.id) != expected {
                 failures += 1;
                 let (id, example) = (text::printable(&probe.rule.id), text::printable(example));
                 let should = if expected { "should" } else { "should not" };
@@ -39,6 +40,7 @@ pub fn run(out: &mut dyn Write, site: &Site) -> Result<i32> {
     }
     let untested = config.rules.iter().filter(|Sourced { value: rule, .. }| {
         rule.has_conditions()
+            && rule.lifts.is_none()
             && rule.examples.matching.is_empty()
             && rule.examples.no_match.is_empty()
     });
@@ -66,7 +68,8 @@ impl Probe {
 
     fn configured(site: &Site, sourced: &Sourced<Rule>) -> Self {
         let rule = sourced.value.clone();
-        let mut stand_in = Rule { verdict: RuleVerdict::Deny, strict: None, ..rule.clone() };
+        let verdict = if rule.lifts.is_some() { RuleVerdict::Allow } else { RuleVerdict::Deny };
+        let mut stand_in = Rule { verdict, strict: None, ..rule.clone() };
         if rule.has_conditions() {
             // Its own id may be a built-in rule's too.
             stand_in.id = "stand-in".into();

@@ -8,8 +8,8 @@ use serde_json::{Value, json};
 
 use super::Site;
 use crate::config::{self, Layers, flow};
-use crate::effects::{Access, EffectKind, Invocation, Operand, Place, Request, Target, Unknown};
-use crate::policy::{Decision, Finding, Verdict};
+use crate::effects::{EffectKind, Invocation, Operand, Request};
+use crate::policy::{Decision, Finding, Policy, Verdict};
 use crate::redact::Redactor;
 use crate::text;
 
@@ -49,9 +49,7 @@ pub fn write(
     let file = site.shown(&config::user_file(&site.places));
     if decision.findings().is_empty() {
         let last = decision.analysis().effects.iter().rev().find_map(|e| invocation(&e.kind));
-        let rule = last
-            .filter(|run| may_be_shown(run, redactor))
-            .map(|run| [command_rule(run, None, Verdict::Ask)]);
+        let rule = last.filter(|run| may_be_shown(run, redactor)).map(|run| [rule_to_ask(run)]);
         let asks = |rule: &[Addition; 1]| with(rule).is_some_and(|new| !new.findings().is_empty());
         if let Some(rule) = rule.filter(asks) {
             write!(out, "\nTo be asked about it, add to {file}:\n\n{}", yaml(&rule))?;
@@ -64,6 +62,7 @@ pub fn write(
     if judged(layers.trusted()).is_some_and(|new| new.findings().is_empty()) {
         return Ok(writeln!(out, "The project's files would allow it, if you trusted them.")?);
     }
+    let judge = site.judge(layers.merge()?);
     let mut additions: Vec<Addition> = Vec::new();
     let mut left = decision.findings().to_vec();
     for _ in 0..MOST_FINDINGS {
@@ -72,7 +71,7 @@ pub fn write(
         let is_same =
             |other: &Finding| other.rule == finding.rule && other.subject == finding.subject;
         let found =
-            candidates(site, decision, &finding, redactor).into_iter().find_map(|candidate| {
+            candidates(judge.policy(), &finding, redactor).into_iter().find_map(|candidate| {
                 let more = [&additions[..], &[candidate]].concat();
                 let findings = with(&more)?.findings().to_vec();
                 (!findings.iter().any(is_same)).then_some((more, findings))
@@ -97,43 +96,14 @@ pub fn write(
 }
 
 /// The narrowest first.
-fn candidates(
-    site: &Site,
-    decision: &Decision,
-    finding: &Finding,
-    redactor: &Redactor,
-) -> Vec<Addition> {
-    let effects = &decision.analysis().effects;
-    let path = |target: &Target| literal(&site.abbreviated(&target.path));
-    let kind = finding.effect.and_then(|index| effects.get(index)).map(|effect| &effect.kind);
-    let (section, key, item) = match (&finding.access, kind) {
-        (Some((Access::Read(_), Place::At(target))), _) => ("paths", "read", Some(path(target))),
-        (Some((_, Place::At(target))), _) => ("paths", "write", Some(path(target))),
-        (_, Some(EffectKind::Connect(Some(host), _))) => {
-            ("network", "allow_domains", Some(literal(host)))
-        }
-        _ => ("", "", None),
-    };
-    // Without the file, a rule for `echo a` would cover a redirection to anywhere.
-    let file = item.as_deref().filter(|_| section == "paths");
-    let own = effects.iter().filter(|effect| effect.origin.command == finding.origin.command);
-    let is_about_the_command = matches!(kind, Some(EffectKind::Run(_)));
-    let is_narrow = |run: &&Invocation| {
-        let is_spelled_out = run.operands.iter().all(|operand| operand.text.known().is_some());
-        file.is_some() || is_about_the_command && is_spelled_out
-    };
-    let runs = own.filter_map(|effect| invocation(&effect.kind)).filter(is_narrow);
-    let runs = runs.filter(|run| may_be_shown(run, redactor));
-    let mut rules: Vec<_> = runs.map(|run| command_rule(run, file, Verdict::Allow)).collect();
-    // The text of `sh` says nothing about what is piped into it.
-    if !matches!(kind, Some(EffectKind::RunCode(_) | EffectKind::Unknown(Unknown::Code))) {
-        let exact = format!("^{}$", regex_syntax::escape(&finding.origin.excerpt));
-        let rule =
-            json!({"id": "my.exception", "match": exact, "file_match": file, "verdict": "allow"});
-        rules.push(Addition::Rule(config::compact(&rule)));
-    }
-    rules.push(Addition::SwitchOff(finding.rule.to_string()));
-    item.map(|item| Addition::Item(section, key, item)).into_iter().chain(rules).collect()
+fn candidates(policy: Policy, finding: &Finding, redactor: &Redactor) -> Vec<Addition> {
+    let exact = policy.rule_to_lift(finding).map(|rule| config::compact(&rule));
+    let exact = exact.filter(|rule| redactor.redact(&rule.to_string()).count == 0);
+    exact
+        .map(Addition::Rule)
+        .into_iter()
+        .chain([Addition::SwitchOff(finding.rule.to_string())])
+        .collect()
 }
 
 /// A rule spells out the arguments, and with them any secret that was expanded there.
@@ -148,16 +118,13 @@ fn invocation(effect: &EffectKind) -> Option<&Invocation> {
     }
 }
 
-fn command_rule(run: &Invocation, file: Option<&str>, verdict: Verdict) -> Addition {
-    // For a rule on a file, the subcommand says enough.
-    let count = if file.is_some() { usize::from(run.has_subcommands) } else { usize::MAX };
+fn rule_to_ask(run: &Invocation) -> Addition {
     let glob = |operand: &Operand| operand.text.known().map_or_else(|| "*".into(), literal);
     Addition::Rule(config::compact(&json!({
         "id": format!("my.{}", run.name),
         "command": literal(&run.name),
-        "args": run.operands.iter().take(count).map(glob).collect::<Vec<_>>(),
-        "file_match": file,
-        "verdict": verdict,
+        "args": run.operands.iter().map(glob).collect::<Vec<_>>(),
+        "verdict": Verdict::Ask,
     })))
 }
 

@@ -2,6 +2,7 @@
 
 use std::fs;
 use std::path::{Path, PathBuf};
+use std::time::Duration;
 
 use anyhow::Result;
 
@@ -26,6 +27,11 @@ impl Codes<'_> {
     /// The oldest first.
     pub fn all(&self) -> Vec<Question> {
         self.0.list(Folder::CODES).iter().filter_map(|file| read_fresh(file).ok()?).collect()
+    }
+
+    /// Since it was last asked. `None` if it is no longer open.
+    pub fn age(&self, question: &Question) -> Option<Duration> {
+        store::age(&self.file(&question.code()))
     }
 
     /// Whether it was still open. Of two who answer at once, only one is told so.

@@ -16,18 +16,29 @@ pub enum Prompted<T> {
     Withdrawn(T),
 }
 
+/// What a question that was kept for later is shown with.
+pub struct Kept<'a, T> {
+    /// Lines that stand before the keys.
+    pub note: &'a str,
+    /// What the prompt is withdrawn with if the human skips it.
+    pub skipped: T,
+}
+
 /// Shows the question and waits for a key, or until `withdrawn` gives something.
 pub fn prompt<T>(
     keyboard: &Keyboard,
     question: &Question,
+    kept: Option<Kept<T>>,
     withdrawn: impl Fn() -> Option<T>,
 ) -> Prompted<T> {
     let terminal = keyboard.terminal;
+    let (note, mut skipped) = kept.map(|kept| (kept.note, kept.skipped)).unzip();
     let show = |whole| {
         let mut screen =
             Screen::new(terminal.width(), crate::host::terminal::wants_colour(), whole);
         screen.describe(question);
-        screen.offer_keys(question);
+        screen.text.extend(note);
+        screen.offer_keys(question, note.is_some());
         terminal.discard_input();
         terminal.show(&format!("\n{}", screen.text));
     };
@@ -41,6 +52,9 @@ pub fn prompt<T>(
             (Some(Key::Letter('p')), false) => Answer::Allow(Scope::Project),
             (Some(Key::Letter('t')), true) => Answer::TopUp(None),
             (Some(Key::Letter('e')), true) => Answer::Terminate,
+            (Some(Key::Letter('s')), _) if let Some(skipped) = skipped.take() => {
+                break (Prompted::Withdrawn(skipped), "skipped");
+            }
             (Some(Key::Letter('v')), _) => {
                 show(true);
                 continue;
@@ -82,7 +96,7 @@ pub(super) fn ask(question: &Question, below_an_agent: bool, wait: &Wait) -> Opt
     }
     let keyboard = terminal.keyboard().ok()?;
     wait.end().or_else(|| {
-        Some(match prompt(&keyboard, question, || wait.end()) {
+        Some(match prompt(&keyboard, question, None, || wait.end()) {
             Prompted::Answered(answer) => Reply::Answered(answer, Channel::Terminal),
             Prompted::Interrupted => Reply::Answered(Answer::Deny(None), Channel::Terminal),
             Prompted::Withdrawn(reply) => reply,

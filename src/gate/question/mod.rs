@@ -24,7 +24,7 @@ use crate::judge::Judge;
 use crate::launch::fence;
 use crate::policy::{Decision, Finding, Span};
 use crate::redact::Redactor;
-use crate::rules::RuleId;
+use crate::rules::{Rule, RuleId};
 use crate::text;
 use crate::undo;
 
@@ -67,6 +67,9 @@ pub struct Point {
     /// The offending part of `Question::command`.
     pub mark: Option<Range<usize>>,
     pub notes: Vec<String>,
+    /// What `approve --save` writes. `None` if no rule lifts it, or that would spell out a secret.
+    #[serde(default)]
+    pub exception: Option<Rule>,
 }
 
 #[derive(Clone, Copy, Debug, Deserialize, Eq, Ord, PartialEq, PartialOrd, Serialize)]
@@ -179,10 +182,17 @@ impl Describer<'_> {
                 part: if in_time { self.part(finding) } else { String::new() },
                 place: place.map(|place| self.clean(&place)),
                 mark: in_time.then(|| self.mark(finding, command)).flatten(),
+                exception: with_notes.and_then(|judge| self.exception(judge, finding)),
                 notes: notes.iter().flatten().map(|note| self.clean(note)).collect(),
             });
         }
         points
+    }
+
+    fn exception(&self, judge: &Judge, finding: &Finding) -> Option<Rule> {
+        judge.policy().rule_to_lift(finding).filter(|_| {
+            [&*finding.subject, &finding.origin.excerpt].iter().all(|it| self.clean(it) == **it)
+        })
     }
 
     pub fn named(&self, finding: &Finding) -> NamedClaim {

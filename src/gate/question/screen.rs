@@ -52,7 +52,7 @@ impl Screen {
     }
 
     /// What the keys do. The cursor stays on the last line.
-    pub fn offer_keys(&mut self, question: &Question) {
+    pub fn offer_keys(&mut self, question: &Question, may_skip: bool) {
         self.text.push('\n');
         let keys = match &question.halt {
             Some(breach) => {
@@ -73,6 +73,9 @@ impl Screen {
         };
         if self.shortened {
             self.line("", "[v] view all that was left out");
+        }
+        if may_skip {
+            self.line("", "[s] skip it, and leave it open");
         }
         self.styled("1", &keys);
         self.text.push_str("Your choice: ");

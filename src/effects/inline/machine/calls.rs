@@ -85,7 +85,8 @@ impl<'a> Machine<'a> {
             self.repeatedly(|machine| machine.call(value, Arguments::default()));
             // In `let base = ""; beforeEach(() => { base = ... })`, the first value is never used.
             let is_blank = |it: &Value| *it == Value::Nothing || *it == Value::Text(String::new());
-            for ((scope, name), before) in self.trail[mark..].to_vec() {
+            let changes = self.trail[mark..].to_vec();
+            for ((scope, name), before) in changes {
                 if before.as_ref().is_some_and(is_blank) {
                     let given = self.scopes[scope].variables[&name].alternatives().iter();
                     let given = Value::either(given.filter(|it| !is_blank(it)).cloned());
