@@ -40,7 +40,6 @@ lists:
   patch_keys: [patch, patchText, input, command]
   typed_text_keys: [command, text_input, bytes_input]
   uploaded_keys: [file_path, file_paths, local_path, files, attachments]
-  background_keys: [run_in_background, is_background, isBackground, background, detach]
 
   # The fields around a call.
   event_fields: [hook_event_name, event, hookEventName]

@@ -322,8 +322,6 @@ rules:
                  git config user.name Other]
 
 lists:
-  # With one of these settings, a branch may be pushed to another name than its own.
-  push_redirections: [default=upstream, default=tracking, default=matching, push=]
   # With one of these, git may work on other files than those of its folder's repository.
   git_options_for_elsewhere: [--git-dir, --work-tree, --global, --system]
   git_variables_for_elsewhere: [GIT_DIR, GIT_WORK_TREE, GIT_INDEX_FILE]

@@ -1,6 +1,6 @@
 //! Ties the machine, the configuration and the policy together for one workspace.
 
-use std::path::{Path, PathBuf};
+use std::path::Path;
 
 use anyhow::Result;
 
@@ -10,7 +10,7 @@ use crate::host::machine::ThisMachine;
 use crate::host::places::Places;
 use crate::host::workspace::Workspace;
 use crate::limits::Deadline;
-use crate::policy::{Context, Decision, Policy};
+use crate::policy::{Context, Decision, Map, Policy};
 use crate::redact::Redactor;
 
 pub struct Judge {
@@ -59,15 +59,7 @@ impl Judge {
         Policy { config, places, workspace, machine: &ThisMachine }
     }
 
-    /// Where writing needs no approval: the workspace, temp folders, caches and `paths.write`.
-    pub fn writable_folders(&self) -> Vec<PathBuf> {
-        [self.own_folders(), self.places.scratch_folders()].concat()
-    }
-
-    /// The workspace and `paths.write`.
-    pub fn own_folders(&self) -> Vec<PathBuf> {
-        let named = self.config.paths.write.iter();
-        let named = named.filter_map(|glob| self.policy().fixed_folder(&glob.value));
-        self.workspace.roots().into_iter().chain(named).collect()
+    pub fn map(&self) -> Map<'_> {
+        self.policy().map()
     }
 }

@@ -16,7 +16,10 @@ pub fn admit(
     route: Route,
 ) -> Option<(Pass, Decision)> {
     match gate::settle(judge, decision, &Caller::new(started, route)) {
-        (Outcome::Pass(pass), approved) => Some((pass, approved)),
+        (Outcome::Pass(pass), approved) => {
+            pass.notices.iter().for_each(gate::store::warn);
+            Some((pass, approved))
+        }
         (Outcome::Ask(message) | Outcome::Refuse(message), _) => {
             let _ = writeln!(io::stderr(), "{}", message.trim_end());
             None

@@ -13,7 +13,7 @@ use crate::rules::RuleId;
 use crate::text;
 
 /// A rule and a resolved subject, whatever text led to them.
-#[derive(Clone, Deserialize, Eq, Serialize)]
+#[derive(Clone, Debug, Deserialize, Eq, Serialize)]
 pub struct Claim {
     pub rule: String,
     /// Of the subject, which may hold a secret.
@@ -82,21 +82,6 @@ impl Claim {
 
     fn stored(&self) -> (&str, &str, bool, Option<RemoteUse>) {
         (&self.rule, &self.digest, self.deletes, self.remote)
-    }
-}
-
-/// A question's code is made from this text, so it must be the same once the claim has been stored.
-impl fmt::Debug for Claim {
-    fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
-        let mut fields = f.debug_struct("Claim");
-        fields
-            .field("rule", &self.rule)
-            .field("digest", &self.digest)
-            .field("deletes", &self.deletes);
-        if let Some(remote) = &self.remote {
-            fields.field("remote", remote);
-        }
-        fields.finish()
     }
 }
 

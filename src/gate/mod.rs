@@ -4,17 +4,16 @@ pub mod audit;
 mod case;
 pub mod channels;
 mod claim;
-mod fresh;
 pub mod grants;
 pub mod halts;
 mod human;
 pub mod limits;
+pub mod made;
 mod nested;
 pub mod opinion;
 pub mod question;
 pub mod routine;
 pub mod run;
-mod scratch;
 pub mod store;
 
 use std::ffi::OsString;
@@ -89,6 +88,8 @@ pub struct Pass {
     pub id: String,
     /// For the command's environment, so that nested guards know their run and what was approved.
     pub variables: Vec<(OsString, Option<OsString>)>,
+    /// For the agent: what its earlier commands destroyed for good.
+    pub notices: Vec<String>,
 }
 
 /// Decides whether the command runs, asking the human if need be, and puts that on record.

@@ -35,6 +35,17 @@ impl Process {
         Self::this().and_ancestors()
     }
 
+    /// All that we can see. Only Linux tells.
+    pub fn all() -> impl Iterator<Item = Self> {
+        let entries = fs::read_dir("/proc").into_iter().flatten().flatten();
+        entries.filter_map(|entry| Self::find(entry.file_name().to_str()?.parse().ok()?))
+    }
+
+    /// Only Linux tells, and only of a living process of this user's.
+    pub fn folder(&self) -> Option<std::path::PathBuf> {
+        fs::read_link(format!("/proc/{}/cwd", self.id)).ok()
+    }
+
     pub fn and_ancestors(self) -> impl Iterator<Item = Self> {
         iter::successors(Some(self), |process| Self::find(process.parent)).take(256)
     }
@@ -61,10 +72,24 @@ impl Process {
         Self::named(&self.name()).is_some()
     }
 
-    /// Whether it founded a process group that still has members.
-    pub fn group_lives_on(&self) -> bool {
-        let group = rustix::process::Pid::from_raw(self.id.cast_signed());
-        group.is_some_and(|group| rustix::process::test_kill_process_group(group).is_ok())
+    /// Returns once it has ended, though its parent may not have collected it.
+    pub fn wait_for_end(&self) {
+        #[cfg(target_os = "linux")]
+        {
+            use rustix::event::{PollFd, PollFlags, poll};
+            use rustix::process::{Pid, PidfdFlags, pidfd_open};
+
+            let opened = Pid::from_raw(self.id.cast_signed())
+                .and_then(|id| pidfd_open(id, PidfdFlags::empty()).ok());
+            if let Some(handle) = opened.filter(|_| self.is_alive())
+                && poll(&mut [PollFd::new(&handle, PollFlags::IN)], None).is_ok()
+            {
+                return;
+            }
+        }
+        while self.is_alive() {
+            std::thread::sleep(Duration::from_millis(50));
+        }
     }
 
     /// Whether the process of this name founded our process group. It may have ended since.

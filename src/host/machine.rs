@@ -7,9 +7,10 @@ use std::path::{Path, PathBuf};
 use std::time::{Duration, Instant};
 use std::{env, process};
 
-use super::git::Git;
+use super::git::{self, Git, PushSetup, Repository};
+use super::mounts::Mounts;
 use super::places::Places;
-use super::workspace::{self, Workspace};
+use super::workspace::Workspace;
 use crate::text;
 
 const GIT_PATIENCE: Duration = Duration::from_millis(1500);
@@ -50,6 +51,17 @@ pub trait Machine {
     fn edited_files(&self, work_tree: &Path, path: &Path) -> io::Result<Vec<PathBuf>>;
     /// Whether git holds all that restoring `path` from `source`, or else the index, would replace.
     fn can_restore(&self, work_tree: &Path, path: &Path, source: Option<&str>) -> bool;
+    /// For a push that starts in this folder.
+    fn push_setup(&self, _folder: &Path) -> Option<PushSetup> {
+        None
+    }
+    /// The tops of all work trees of the repository around this folder.
+    fn work_trees(&self, _folder: &Path) -> Vec<PathBuf> {
+        Vec::new()
+    }
+    fn mounts(&self) -> Mounts {
+        Mounts::default()
+    }
 }
 
 pub struct ThisMachine;
@@ -106,7 +118,7 @@ impl Machine for ThisMachine {
     }
 
     fn work_tree_of<'p>(&self, path: &'p Path) -> Option<&'p Path> {
-        workspace::work_tree_of(path)
+        git::work_tree_of(path)
     }
 
     fn read(&self, file: &str, most: usize) -> Option<String> {
@@ -119,16 +131,33 @@ impl Machine for ThisMachine {
     }
 
     fn git_alias(&self, folder: &str, name: &str) -> Option<String> {
-        let git = Git::open(&text::to_path(folder), Instant::now() + GIT_PATIENCE).ok()?;
+        let (folder, deadline) = (text::to_path(folder), Instant::now() + GIT_PATIENCE);
+        // The user's own aliases hold outside a repository too.
+        let git =
+            Git::around(&folder, deadline).or_else(|_| Git::open(&folder, None, deadline)).ok()?;
         git.list(["config", "-z", "--get", &format!("alias.{name}")]).ok()?.pop()
     }
 
     fn edited_files(&self, work_tree: &Path, path: &Path) -> io::Result<Vec<PathBuf>> {
-        Git::open(work_tree, Instant::now() + GIT_PATIENCE)?.edited_files(path)
+        Git::around(work_tree, Instant::now() + GIT_PATIENCE)?.edited_files(path)
     }
 
     fn can_restore(&self, work_tree: &Path, path: &Path, source: Option<&str>) -> bool {
-        let git = Git::open(work_tree, Instant::now() + GIT_PATIENCE);
+        let git = Git::around(work_tree, Instant::now() + GIT_PATIENCE);
         git.and_then(|git| git.can_restore(path, source)).unwrap_or(false)
+    }
+
+    fn push_setup(&self, folder: &Path) -> Option<PushSetup> {
+        let setup = Repository::around(folder)?.git().and_then(|git| git.push_setup());
+        super::debug::if_failed("ask git where a push goes", setup)
+    }
+
+    fn work_trees(&self, folder: &Path) -> Vec<PathBuf> {
+        let all = Repository::around(folder).map(|it| it.work_trees()).unwrap_or_default();
+        all.into_iter().flat_map(|it| it.work_tree).collect()
+    }
+
+    fn mounts(&self) -> Mounts {
+        Mounts::ours()
     }
 }

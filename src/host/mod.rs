@@ -7,17 +7,21 @@ pub mod background;
 mod case;
 pub mod clock;
 pub mod crash;
+pub mod debug;
 pub mod fence;
 mod fork;
 pub mod git;
+pub mod helper;
 pub mod journal;
 pub mod machine;
+pub mod mounts;
 pub mod name_service;
 pub mod other_machine;
 pub mod permission;
 pub mod pipes;
 pub mod places;
 pub mod process;
+pub mod rebuildable;
 pub mod signals;
 pub mod state;
 pub mod streams;
@@ -26,6 +30,7 @@ pub mod walk;
 #[cfg(target_os = "linux")]
 pub mod watch;
 pub mod workspace;
+pub mod writers;
 
 /// Whether this process is under the watch. Only the kernel's word counts.
 pub fn is_watched() -> bool {

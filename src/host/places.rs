@@ -70,11 +70,6 @@ impl Places {
         [self.temp_folders(), self.cache_folders()].concat()
     }
 
-    /// A home folder that lies in a temp folder is still a home folder.
-    pub fn is_scratch_in(&self, folder: &Path, path: &Path) -> bool {
-        path.starts_with(folder) && !(self.home.starts_with(folder) && path.starts_with(&self.home))
-    }
-
     /// The temp folders and caches of any machine, whatever this one's variables say.
     pub fn usual_scratch_folders(&self) -> Vec<PathBuf> {
         let caches = CACHE_FOLDERS.iter().map(|folder| self.home.join(folder));
@@ -89,6 +84,10 @@ impl Places {
             self.data.clone(),
             SYSTEM_CONFIG_FOLDER.into(),
         ]
+    }
+
+    pub fn undo_store(&self) -> PathBuf {
+        self.state.join("undo")
     }
 
     pub fn is_managed_shim(&self, path: &Path) -> bool {

@@ -1,4 +1,4 @@
-//! Holds signals back for a while, without touching the handlers that a command will inherit.
+//! Changes how signals are taken for a while, and leaves all as a command is to inherit it.
 
 use std::{mem, ptr};
 
@@ -58,5 +58,40 @@ impl Drop for HeldSignals {
     fn drop(&mut self) {
         // SAFETY: the mask is the one that the system gave us.
         unsafe { libc::pthread_sigmask(libc::SIG_SETMASK, &self.earlier_mask, ptr::null_mut()) };
+    }
+}
+
+/// While this lives a signal has another action. The command that we become gets the earlier one.
+pub struct ChangedAction {
+    signal: i32,
+    earlier: libc::sigaction,
+}
+
+impl ChangedAction {
+    /// A write past `ulimit -f` is an error, rather than the end of this process.
+    pub fn survive_file_limit() -> Self {
+        Self::new(libc::SIGXFSZ, libc::SIG_IGN)
+    }
+
+    /// The kernel throws a child's status away while SIGCHLD is ignored.
+    pub fn keep_exit_statuses() -> Self {
+        Self::new(libc::SIGCHLD, libc::SIG_DFL)
+    }
+
+    fn new(signal: i32, default_or_ignore: libc::sighandler_t) -> Self {
+        // SAFETY: all zeroes is a valid `sigaction`, and no handler of ours is involved.
+        unsafe {
+            let (mut action, mut earlier): (libc::sigaction, _) = (mem::zeroed(), mem::zeroed());
+            action.sa_sigaction = default_or_ignore;
+            libc::sigaction(signal, &action, &mut earlier);
+            Self { signal, earlier }
+        }
+    }
+}
+
+impl Drop for ChangedAction {
+    fn drop(&mut self) {
+        // SAFETY: the action is the one that the system gave us.
+        unsafe { libc::sigaction(self.signal, &self.earlier, ptr::null_mut()) };
     }
 }

@@ -45,6 +45,11 @@ pub fn replace<T>(
     Ok(())
 }
 
+/// Returns once the file and its name would outlast a power cut.
+pub fn sync(file: &Path) -> io::Result<()> {
+    file.ancestors().take(2).try_for_each(|path| File::open(path)?.sync_all())
+}
+
 /// Waits for an exclusive lock, which lasts until the file is dropped or the process ends.
 pub fn lock(file: &Path) -> io::Result<File> {
     let opened = open_to_lock(file)?;

@@ -1,11 +1,11 @@
 //! The folder that an agent is meant to work in.
 
 use std::cell::OnceCell;
-use std::fs;
 use std::path::{Path, PathBuf};
 
 use anyhow::{Context, Result, ensure};
 
+use super::git::{Repository, work_tree_of};
 use super::places::Places;
 use crate::text;
 
@@ -48,77 +48,20 @@ impl Workspace {
         own.or_else(|| self.other_work_trees().iter().find(holds)).map(PathBuf::as_path)
     }
 
-    /// The `.git` folder that all work trees of the root's repository share.
-    pub fn common_git_folder(&self) -> Option<PathBuf> {
-        common_folder(git_folder(self.root.as_ref()?)?)
+    /// That of the root, if it is the top of a work tree.
+    pub fn repository(&self) -> Option<Repository> {
+        Repository::at(self.root.as_ref()?)
     }
 
-    /// The git folder of a linked work tree or a submodule lies outside it. A command can rewrite
-    /// the `.git` file that names it, so it counts only if it names the workspace in turn.
+    /// The git folder of a linked work tree, a submodule or `--separate-git-dir` lies outside it.
     pub fn shared_git_folder(&self) -> Option<PathBuf> {
-        let root = self.root.as_ref()?;
-        let common = self.common_git_folder().filter(|common| !common.starts_with(root))?;
-        let read = |file: PathBuf| text::decode(&fs::read(file).unwrap_or_default());
-        let leads_to = |from: &Path, named: &str, place: &Path| {
-            from.join(text::to_path(named.trim())).canonicalize().is_ok_and(|found| found == place)
-        };
-        let mut linked = fs::read_dir(common.join("worktrees")).into_iter().flatten().flatten();
-        let is_linked = linked.any(|tree| {
-            leads_to(&tree.path(), &read(tree.path().join("gitdir")), &root.join(".git"))
-        });
-        let config = read(common.join("config"));
-        let mut work_trees =
-            config.lines().filter_map(|line| line.trim().strip_prefix("worktree = "));
-        (is_linked || work_trees.any(|named| leads_to(&common, named, root))).then_some(common)
+        let (root, repository) = self.root.as_ref().zip(self.repository())?;
+        let is_shared = !repository.common.starts_with(root) && repository.belongs_to_work_tree();
+        is_shared.then_some(repository.common)
     }
 
     pub fn other_work_trees(&self) -> &[PathBuf] {
-        self.work_trees.get_or_init(|| self.find_work_trees().unwrap_or_default())
+        let find = || self.repository().map(|it| it.other_work_trees()).unwrap_or_default();
+        self.work_trees.get_or_init(find)
     }
-
-    /// A work tree counts only if it and the repository point at each other, so that a file in the
-    /// workspace cannot claim just any folder.
-    fn find_work_trees(&self) -> Option<Vec<PathBuf>> {
-        let common = self.common_git_folder()?;
-        let linked = |entry: fs::DirEntry| {
-            let link = entry.path().join(read_path(&entry.path().join("gitdir"), "")?);
-            let tree = link.parent()?.canonicalize().ok()?;
-            (git_folder(&tree)? == entry.path()).then_some(tree)
-        };
-        let entries = fs::read_dir(common.join("worktrees")).ok()?.flatten();
-        let mut trees: Vec<_> = entries.filter_map(linked).collect();
-        if common.ends_with(".git") {
-            trees.extend(common.parent().map(Path::to_owned));
-        }
-        let own = trees.iter().position(|tree| Some(tree) == self.root.as_ref())?;
-        trees.remove(own);
-        Some(trees)
-    }
-}
-
-/// The top of the git work tree that holds `path`.
-pub fn work_tree_of(path: &Path) -> Option<&Path> {
-    path.ancestors().find(|folder| folder.join(".git").symlink_metadata().is_ok())
-}
-
-/// Where git keeps this work tree's `HEAD` and index.
-pub fn git_folder(work_tree: &Path) -> Option<PathBuf> {
-    let dot_git = work_tree.join(".git");
-    if dot_git.is_dir() {
-        return Some(dot_git);
-    }
-    work_tree.join(read_path(&dot_git, "gitdir: ")?).canonicalize().ok()
-}
-
-/// Where the history is kept, given the folder with `HEAD`. They differ for a linked work tree.
-pub fn common_folder(own: PathBuf) -> Option<PathBuf> {
-    match read_path(&own.join("commondir"), "") {
-        Some(common) => own.join(common).canonicalize().ok(),
-        None => Some(own),
-    }
-}
-
-fn read_path(file: &Path, prefix: &str) -> Option<PathBuf> {
-    let content = text::decode(&fs::read(Some(file).filter(|file| file.is_file())?).ok()?);
-    Some(text::to_path(content.strip_prefix(prefix)?.trim_end_matches(['\r', '\n'])))
 }

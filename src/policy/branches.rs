@@ -1,37 +1,32 @@
 //! Which branches a `git push` overwrites.
 
-use std::path::{Path, PathBuf};
+use std::path::Path;
 
 use super::review::Review;
 use crate::effects::{Effect, GivenOption, Invocation, Text};
-use crate::rules::lists::{PUSH_REDIRECTIONS, SHARED_BRANCHES};
-use crate::text;
-
-const MOST_BYTES: usize = 1 << 20;
+use crate::rules::lists::SHARED_BRANCHES;
 
 impl Review<'_> {
     /// Whether each branch that this push in `folder` overwrites is known, and is not a shared one.
     pub(super) fn pushes_own_branch(&self, git: &Invocation, folder: &Path) -> bool {
-        let Some((own, common)) = self.git_folders(folder) else { return false };
+        let Some(setup) = self.policy.machine.push_setup(folder) else { return false };
         let words: Option<Vec<_>> = git.operands.iter().map(|word| word.text.known()).collect();
         let Some(words) = words else { return false };
-        let remote = words.get(1).copied().unwrap_or("origin");
-        let default = self.branch_in(&common.join(format!("refs/remotes/{remote}/HEAD")));
-        let default =
-            default.as_ref().and_then(|name| name.strip_prefix(remote)?.strip_prefix('/'));
         let is_own = |name: &str| {
             let name = name.strip_prefix("refs/").unwrap_or(name);
             let name = name.strip_prefix("heads/").unwrap_or(name);
             let is_branch = !name.is_empty() && !name.starts_with("tags/") && !name.contains('*');
-            is_branch && !SHARED_BRANCHES.contains(name) && Some(name) != default
+            is_branch
+                && !SHARED_BRANCHES.contains(name)
+                && !setup.default_branches.iter().any(|default| default == name)
         };
         let is_on_own = || {
-            self.branch_in(&own.join("HEAD")).is_some_and(|name| is_own(&name))
+            setup.branch.as_deref().is_some_and(is_own)
                 && self.branches_entered().all(|name| name.is_some_and(is_own))
         };
         let goes_to_own = |refspec: &&str| match refspec.split_once(':') {
             Some((_, name)) => is_own(name),
-            None if self.redirects_pushes(&common) => false,
+            None if setup.is_redirected => false,
             None if matches!(*refspec, "HEAD" | "@") => is_on_own(),
             None => is_own(refspec),
         };
@@ -71,39 +66,5 @@ impl Review<'_> {
                 })
             })
         })
-    }
-
-    /// The work tree's own part of the repository, and the part that all work trees share.
-    fn git_folders(&self, folder: &Path) -> Option<(PathBuf, PathBuf)> {
-        let top = self.policy.machine.work_tree_of(folder)?;
-        let link = self.text_in(&top.join(".git"));
-        let own = link.as_ref().and_then(|line| line.strip_prefix("gitdir: ")).unwrap_or(".git");
-        let own = top.join(text::to_path(own));
-        let common = self.text_in(&own.join("commondir")).unwrap_or_default();
-        Some((own.clone(), own.join(text::to_path(&common))))
-    }
-
-    /// The name after `refs/heads/` or `refs/remotes/` in a file such as `HEAD`.
-    fn branch_in(&self, file: &Path) -> Option<String> {
-        let line = self.text_in(file)?;
-        let name = line.strip_prefix("ref: refs/")?.split_once('/')?.1;
-        // With the reftable format, the file is only a placeholder.
-        (name != ".invalid").then(|| name.to_owned())
-    }
-
-    fn redirects_pushes(&self, repository: &Path) -> bool {
-        let home = &self.policy.places.home;
-        let files =
-            [repository.join("config"), home.join(".gitconfig"), home.join(".config/git/config")];
-        files.iter().filter_map(|file| self.text_in(file)).any(|settings| {
-            let settings = settings.to_lowercase().replace([' ', '\t'], "");
-            settings
-                .lines()
-                .any(|line| PUSH_REDIRECTIONS.iter().any(|start| line.starts_with(start)))
-        })
-    }
-
-    fn text_in(&self, file: &Path) -> Option<String> {
-        Some(self.policy.machine.read(&text::from_os(file), MOST_BYTES)?.trim().to_owned())
     }
 }

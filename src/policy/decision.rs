@@ -50,11 +50,9 @@ impl Decision {
         Self::new(Rc::clone(&self.judged), standing, lifted)
     }
 
-    /// The same request, with the findings that this rule lifted standing again.
-    pub fn unlifting(&self, by: &str) -> Self {
-        let (back, lifted): (Vec<_>, _) = self.lifted.iter().cloned().partition(|it| it.1 == by);
-        let findings = self.findings.iter().cloned().chain(back.into_iter().map(|it| it.0));
-        Self::new(Rc::clone(&self.judged), findings.collect(), lifted)
+    /// The same request with these findings, and these lifted ones, instead.
+    pub fn restated(&self, findings: Vec<Finding>, lifted: Vec<Lifted>) -> Self {
+        Self::new(Rc::clone(&self.judged), findings, lifted)
     }
 
     pub fn verdict(&self) -> Verdict {

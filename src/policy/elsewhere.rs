@@ -4,8 +4,9 @@ use std::path::Path;
 use std::rc::Rc;
 
 use super::finding::{Finding, RemoteUse, Verdict};
+use super::map::Zone;
 use super::only_reading::{only_reads, prints_environment};
-use super::paths::{Zone, is_harmless_device, shown, subject};
+use super::paths::{is_harmless_device, shown, subject};
 use super::review::{Found, LiftedBy, Policy, Review};
 use crate::effects::site::{FOLDER_THERE, HOME_THERE};
 use crate::effects::{
@@ -162,7 +163,7 @@ impl<'a> Review<'a> {
         source.target().is_some_and(|target| match self.zone(&target.path) {
             Zone::Workspace => true,
             Zone::Scratch if target.made_here => true,
-            _ => self.is_granted(target),
+            _ => self.map.is_writable(&target.path),
         })
     }
 

@@ -3,22 +3,20 @@
 use std::path::{Path, PathBuf};
 
 use super::review::Review;
-use crate::host::machine::FileKind;
 use crate::host::walk::Walk;
-use crate::text;
 
 impl<'a> Review<'a> {
     pub(super) fn exists(&self, path: &Path) -> bool {
-        self.policy.machine.entry(&text::from_os(path)).is_some()
+        self.map.exists(path)
     }
 
     pub(super) fn is_folder(&self, path: &Path) -> bool {
-        self.policy.machine.entry(&text::from_os(path)) == Some(FileKind::Folder)
+        self.map.is_folder(path)
     }
 
     /// The work tree of the workspace that holds `path`.
     pub(super) fn root_of(&self, path: &Path) -> Option<&'a Path> {
-        self.policy.machine.root_of(self.policy.workspace, path)
+        self.map.root_of(path)
     }
 
     /// The shallowest wanted file at or below `top`, among the first `most` paths there.

@@ -51,8 +51,8 @@ pub struct Finding {
     pub for_model: bool,
     /// What it does with a host, an image or a container, and the name of that.
     pub remote: Option<(RemoteUse, String)>,
-    /// The `relaxed` profile lets it pass, if undo keeps this much.
-    pub relaxed: Option<Kept>,
+    /// The `relaxed` profile lets it pass, if undo has saved this.
+    pub relaxed: Option<Reliance>,
 }
 
 #[derive(Clone, Copy, Debug, Deserialize, Eq, Hash, Ord, PartialEq, PartialOrd, Serialize)]
@@ -72,16 +72,16 @@ pub enum RemoteUse {
     Command,
 }
 
-/// What undo keeps before a command. Each takes in those before it.
-#[derive(Clone, Copy, Debug, Default, Eq, Ord, PartialEq, PartialOrd)]
-pub enum Kept {
-    #[default]
+/// What undo must have saved for a finding to pass. All but the first take in the files that the
+/// command is known to destroy.
+#[derive(Clone, Debug, Eq, Ord, PartialEq, PartialOrd)]
+pub enum Reliance {
     Nothing,
-    /// The files that the command is known to destroy.
     NamedFiles,
-    GitState,
-    /// A checkpoint with nothing left out.
-    Workspace,
+    /// The branches, tags, stash and index of the work tree with this top.
+    GitState(PathBuf),
+    /// Those, and all its files.
+    WorkTree(PathBuf),
 }
 
 impl RemoteUse {

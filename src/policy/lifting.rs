@@ -24,7 +24,7 @@ impl Review<'_> {
                     && commands.contains(&finding.origin.command)
                     && rule.value.lifts.iter().all(|it| self.policy.is_lifted_by(it, &finding))
                     && rule.value.file_match.as_ref().is_none_or(|glob| {
-                        finding.target().is_some_and(|target| self.covers(glob, &target.path))
+                        finding.target().is_some_and(|target| self.map.covers(glob, &target.path))
                     })
             };
             match rules.iter().find(lifts) {

@@ -4,6 +4,7 @@ use std::path::{Path, PathBuf};
 
 use super::review::Review;
 use crate::effects::{Access, Extent, Setting, Target};
+use crate::host::git::DOT_GIT;
 use crate::rules::RuleId;
 use crate::text;
 
@@ -24,7 +25,7 @@ impl Review<'_> {
     fn loss_of_workspace(&self, target: &Target) -> Option<String> {
         let is_root = self.root_of(&target.path) == Some(&target.path);
         let name = target.selected_name();
-        if target.path.ends_with(".git") && name.is_none() || name == Some(".git") {
+        if target.path.ends_with(DOT_GIT) && name.is_none() || name == Some(DOT_GIT) {
             return Some(", the repository's history".into());
         }
         if is_root && name.is_none() && target.extent != Extent::Itself {

@@ -12,11 +12,10 @@ mod elsewhere;
 mod exceptions;
 mod files;
 mod finding;
-mod globs;
 mod guarded_files;
-mod hidden;
 mod lifting;
 mod losses;
+mod map;
 mod matching;
 mod new_repositories;
 mod only_reading;
@@ -38,15 +37,15 @@ pub mod tools;
 
 pub use decision::{Decision, RELAXED, Wrapped};
 pub use elsewhere::BEFORE_INPUT;
-pub use finding::{Finding, Kept, RemoteUse, Verdict};
+pub use finding::{Finding, Reliance, RemoteUse, Verdict};
+pub use map::{Map, Zone, is_source_file, is_within};
 pub use report::{Report, ReportedFinding, Span};
 pub use restores::may_use_other_repository;
 pub use review::{Context, Policy};
-pub use secrets::is_source_file;
 
 /// Fails the lints if they no longer see such a way.
 #[cfg(clippy)]
 #[expect(clippy::disallowed_methods, dead_code)]
 fn past_the_machine(path: &std::path::Path) -> bool {
-    crate::host::workspace::work_tree_of(path).is_some()
+    crate::host::git::work_tree_of(path).is_some()
 }

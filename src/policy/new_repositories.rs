@@ -1,6 +1,6 @@
 //! git loses nothing of the user's in a repository that the same command made in a temp folder.
 
-use super::paths::Zone;
+use super::map::Zone;
 use super::review::Review;
 use crate::effects::{Effect, EffectKind, Invocation, Setting};
 use crate::rules::lists::{RULES_ON_A_REPOSITORY, RULES_ON_A_WORK_TREE};

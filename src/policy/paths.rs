@@ -2,6 +2,7 @@
 
 use std::path::{Path, PathBuf};
 
+use super::map::Zone;
 use super::review::Review;
 use crate::effects::{
     Access, Effect, EffectKind, Extent, Invocation, Place, Reading, Scrutiny, Setting, Target,
@@ -11,14 +12,6 @@ use crate::rules::lists::{HARMLESS_DEVICES, List, RAW_DEVICES};
 use crate::rules::{Rule, RuleId};
 use crate::syntax::pattern;
 use crate::text;
-
-#[derive(Clone, Copy, Eq, PartialEq)]
-pub(super) enum Zone {
-    Workspace,
-    /// A temp folder or a tool's cache.
-    Scratch,
-    Outside,
-}
 
 /// A target for people, as in `everything in /tmp`.
 pub(super) fn shown(target: &Target) -> String {
@@ -58,27 +51,28 @@ pub(super) fn is_harmless_device(target: &Target) -> bool {
 
 impl Review<'_> {
     pub(super) fn zone(&self, path: &Path) -> Zone {
-        let places = self.policy.places;
-        let holds = |folder: &PathBuf| places.is_scratch_in(folder, path);
-        match self.root_of(path) {
-            Some(_) => Zone::Workspace,
+        match self.map.zone(path) {
             // They are on PATH, and only the version manager's own scripts have business there.
-            None if self.scrutiny() == Scrutiny::Full && places.is_managed_shim(path) => {
+            Zone::Scratch
+                if self.scrutiny() == Scrutiny::Full
+                    && self.policy.places.is_managed_shim(path) =>
+            {
                 Zone::Outside
             }
-            None if self.scratch_folders().iter().any(holds) => Zone::Scratch,
-            None => Zone::Outside,
+            zone => zone,
         }
     }
 
-    pub(super) fn scratch_folders(&self) -> &[PathBuf] {
-        let (policy, is_here) = (self.policy, self.request.setting == Setting::Here);
-        self.memo
-            .scratch_folders
-            .get_or_init(|| policy.machine.scratch_folders(policy.places, is_here))
+    pub(super) fn access(&mut self, access: Access, place: &Place) {
+        self.access_by_name(access, place);
+        let is_shallow = matches!(access, Access::Read(Reading::List | Reading::Use));
+        let target = place.target().filter(|it| !is_shallow && !is_harmless_device(it));
+        for source in target.map(|it| self.map.sources_of(it)).unwrap_or_default() {
+            self.access_by_name(access, &Place::At(source));
+        }
     }
 
-    pub(super) fn access(&mut self, access: Access, place: &Place) {
+    fn access_by_name(&mut self, access: Access, place: &Place) {
         match (place, access) {
             // Even the name alone may say that it is a secret.
             (Place::At(target) | Place::Anywhere { guess: target }, Access::Read(reading)) => {
@@ -110,7 +104,7 @@ impl Review<'_> {
     }
 
     fn raise_outside(&mut self, target: &Target, verb: &str) {
-        if !self.is_granted(target) {
+        if !self.map.is_writable(&target.path) {
             self.raise_about(RuleId::PathOutsideWorkspace, verb, target, &self.outside());
         }
     }
@@ -123,25 +117,27 @@ impl Review<'_> {
         }
     }
 
-    pub(super) fn may_read(&self, path: &Path) -> bool {
-        self.policy.config.paths.read.iter().any(|glob| self.covers(&glob.value, path))
-    }
-
     fn read(&mut self, target: &Target, reading: Reading) {
-        let paths = &self.policy.config.paths;
         self.configured_paths(target, "reads", reading != Reading::List);
-        if self.may_read(&target.path) {
+        if let Some(glob) = self.policy.config.paths.deny.first()
+            && reading != Reading::List
+            && target.path != self.policy.places.home
+            && self.reaches_undo_store(target)
+        {
+            let reason = format!("reads undo's store, which has copies of {}", glob.value);
+            self.raise_setting(RuleId::PathDenied, glob, reason, subject(target));
+        }
+        if self.map.is_readable(&target.path) {
             return;
         }
         if !matches!(reading, Reading::List | Reading::Use) {
             self.read_secret(target, reading);
         }
-        let is_writable = || paths.write.iter().any(|glob| self.covers(&glob.value, &target.path));
         let is_watched = self.is_strict()
             || self.policy.config.retuned(RuleId::PathReadOutside.as_str()).is_some();
         if is_watched
             && self.zone(&target.path) == Zone::Outside
-            && !is_writable()
+            && !self.map.is_writable(&target.path)
             && !is_harmless_device(target)
         {
             self.raise_about(RuleId::PathReadOutside, "reads", target, &self.outside());
@@ -202,7 +198,7 @@ impl Review<'_> {
         match zone {
             Zone::Workspace if self.moves_out() => self.loss(target, Access::Delete, verb),
             Zone::Workspace => self.loss(target, access, verb),
-            _ if self.is_granted(target) => self.loss(target, access, verb),
+            _ if self.map.is_writable(&target.path) => self.loss(target, access, verb),
             Zone::Scratch if self.is_absent(target) || self.is_cleared_for_use(target) => {}
             Zone::Scratch if self.policy.places.is_managed_shim(&target.path) => {}
             Zone::Scratch => {
@@ -246,17 +242,13 @@ impl Review<'_> {
         matches!(&to.place, Place::At(landing) if self.zone(&landing.path) != Zone::Workspace)
     }
 
-    pub(super) fn is_granted(&self, target: &Target) -> bool {
-        self.policy.config.paths.write.iter().any(|glob| self.covers(&glob.value, &target.path))
-    }
-
     /// `paths.deny` and rules with `file_match`. `goes_below` is false if a folder is only named.
     pub(super) fn configured_paths(&mut self, target: &Target, verb: &str, goes_below: bool) {
         let touches = |review: &Self, glob: &str| {
             [&target.path, &target.written, &subject(target).into()]
                 .iter()
-                .any(|path| review.covers(glob, path))
-                || goes_below && target.is_whole() && review.lies_within(glob, &target.path)
+                .any(|path| review.map.covers(glob, path))
+                || goes_below && target.is_whole() && review.map.lies_within(glob, &target.path)
         };
         let denied = self.policy.config.paths.deny.iter();
         for glob in denied.filter(|glob| touches(self, &glob.value)).collect::<Vec<_>>() {

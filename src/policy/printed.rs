@@ -4,8 +4,8 @@ use std::collections::BTreeSet;
 use std::path::{Path, PathBuf};
 use std::rc::Rc;
 
+use super::map::is_secret_name;
 use super::review::{Found, Review};
-use super::secrets::is_secret_name;
 use super::settings::{SETTINGS_BYTES, setting};
 use super::sieve::{Line, Secret, secret_left};
 use crate::effects::{
@@ -79,8 +79,8 @@ impl<'a> Review<'a> {
             if let EffectKind::Read(place, _) = &effect.kind
                 && let Some(target) = place.target().filter(|it| it.extent == Extent::Itself)
                 && !files.contains(&&*target.path)
-                && self.is_secret_path(&target.path)
-                && !self.may_read(&target.path)
+                && self.map.is_secret(&target.path)
+                && !self.map.is_readable(&target.path)
             {
                 files.push(&target.path);
                 let lines = self.lines_of(&target.path, false).into_iter().flatten();
@@ -177,7 +177,7 @@ impl<'a> Review<'a> {
         before.iter().filter(|effect| effect.origin.command != own).any(|effect| {
             match &effect.kind {
                 EffectKind::Run(run) => !run.predictable,
-                _ => effect.written().is_some_and(|target| self.is_secret_path(&target.path)),
+                _ => effect.written().is_some_and(|target| self.map.is_secret(&target.path)),
             }
         })
     }
@@ -255,7 +255,7 @@ impl<'a> Review<'a> {
                 files.push(met.path());
             }
         }
-        files.retain(|file| !self.may_read(file));
+        files.retain(|file| !self.map.is_readable(file));
         files
     }
 

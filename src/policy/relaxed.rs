@@ -4,9 +4,9 @@ use std::env;
 use std::path::{Component, Path, PathBuf};
 use std::sync::LazyLock;
 
-use super::finding::{Finding, Kept, RemoteUse, Verdict};
+use super::finding::{Finding, Reliance, RemoteUse, Verdict};
+use super::map::Zone;
 use super::matching;
-use super::paths::Zone;
 use super::review::Review;
 use crate::effects::{Access, Action, EffectKind, Extent, Invocation, Setting, Target, Text};
 use crate::rules::lists::{self, KERNEL_FOLDERS, PROGRAM_FOLDERS, START_UP_FILES};
@@ -17,7 +17,7 @@ static ROWS: LazyLock<Vec<Relaxation>> = LazyLock::new(|| lists::RELAXATIONS.row
 
 impl Review<'_> {
     /// If the finding about the current effect passes, what undo must keep for that.
-    pub(super) fn relaxation(&self, finding: &Finding) -> Option<Kept> {
+    pub(super) fn relaxation(&self, finding: &Finding) -> Option<Reliance> {
         let config = self.policy.config;
         if config.profile != Profile::Relaxed
             || finding.verdict != Verdict::Ask
@@ -33,9 +33,9 @@ impl Review<'_> {
             .filter(|row| row.any.is_empty() || row.any.iter().any(is_surely))
             .filter(|row| !row.unless.iter().any(may_be))
             .find_map(|row| {
-                row.condition.map_or(Some(Kept::Nothing), |it| self.test(it, finding, run))
+                row.condition.map_or(Some(Reliance::Nothing), |it| self.test(it, finding, run))
             })
-            .filter(|needed| *needed == Kept::Nothing || config.undo.enabled)
+            .filter(|needed| *needed == Reliance::Nothing || config.undo.enabled)
     }
 
     fn test(
@@ -43,9 +43,9 @@ impl Review<'_> {
         condition: Condition,
         finding: &Finding,
         run: Option<&Invocation>,
-    ) -> Option<Kept> {
+    ) -> Option<Reliance> {
         let config = self.policy.config;
-        let freely = |holds: bool| holds.then_some(Kept::Nothing);
+        let freely = |holds: bool| holds.then_some(Reliance::Nothing);
         match condition {
             // An approval would open the fence to the whole network.
             Condition::OnlyReads if config.fence.cuts_network(config.sandbox) => None,
@@ -58,17 +58,14 @@ impl Review<'_> {
             Condition::NothingThere => freely(self.is_new_and_inert(finding)),
             Condition::StaysSecret => freely(self.stays_secret(finding.target()?)),
             Condition::FilesSaved => {
-                (!self.sweeps_scratch(finding.target()?)).then_some(Kept::NamedFiles)
+                (!self.sweeps_scratch(finding.target()?)).then_some(Reliance::NamedFiles)
             }
             Condition::DiscardsSaved if self.discards().next().is_some() => {
-                self.in_repository(run?, Kept::GitState, Some(Kept::NamedFiles))
+                self.in_repository(run?, Reliance::GitState, Some(Reliance::NamedFiles))
             }
-            Condition::DiscardsSaved => self.in_repository(run?, Kept::Workspace, None),
-            Condition::GitStateSaved => self.in_repository(run?, Kept::GitState, None),
-            Condition::WorkTreeSaved if self.names_work_tree(run?) => {
-                self.in_repository(run?, Kept::Workspace, None)
-            }
-            Condition::WorkTreeSaved => None,
+            Condition::DiscardsSaved => self.in_repository(run?, Reliance::WorkTree, None),
+            Condition::GitStateSaved => self.in_repository(run?, Reliance::GitState, None),
+            Condition::WorkTreeSaved => self.removed_work_tree(run?),
             Condition::OwnBranch => freely(self.pushes_own_branch(run?, &self.git_folder(run?)?)),
         }
     }
@@ -86,7 +83,7 @@ impl Review<'_> {
         // A whole folder that is not there is more likely misjudged than meant.
         let is_small = matches!(access, Access::Write(_))
             || access.removes() && (target.extent == Extent::Itself || target.made_here);
-        is_new && is_small && !self.is_secret_path(path) && !self.is_obeyed(path)
+        is_new && is_small && !self.map.is_secret(path) && !self.is_obeyed(path)
     }
 
     fn stays_secret(&self, source: &Target) -> bool {
@@ -96,7 +93,7 @@ impl Review<'_> {
             let name = text::from_os(file.path.file_name().unwrap_or_default());
             file.extent == Extent::Itself
                 && name.starts_with(".env")
-                && self.is_secret_path(&file.path)
+                && self.map.is_secret(&file.path)
         };
         let is_own = |to: &Target| is_settings(to) && self.zone(&to.path) == Zone::Workspace;
         is_settings(source) && to.place.target().is_some_and(is_own)
@@ -119,7 +116,7 @@ impl Review<'_> {
         let is_top = |path: &Path| {
             self.zone(path) == Zone::Scratch
                 && path.parent().is_none_or(|above| self.zone(above) != Zone::Scratch)
-                || self.scratch_folders().iter().any(|folder| folder == path)
+                || self.map.scratch_folders().iter().any(|folder| folder == path)
         };
         // Without `-r`, `*` shows only as the names that it stands for.
         let has_bare_glob = || {
@@ -133,22 +130,36 @@ impl Review<'_> {
             || target.path.parent().is_some_and(is_top) && has_bare_glob()
     }
 
-    /// The checkpoint takes in a work tree that is named. One from `mktemp` is the command's own.
-    fn names_work_tree(&self, git: &Invocation) -> bool {
-        git.operands.iter().all(|operand| match operand.text.start_before_hole() {
-            Some(start) => self.zone(&text::to_path(start)) == Zone::Scratch,
-            None => true,
-        })
+    /// The work tree that `git worktree remove` takes. One from `mktemp` is the command's own.
+    fn removed_work_tree(&self, git: &Invocation) -> Option<Reliance> {
+        let history = self.in_repository(git, Reliance::GitState, None)?;
+        let name = &git.operands.get(2)?.text;
+        if let Some(start) = name.start_before_hole() {
+            return (self.zone(&text::to_path(start)) == Zone::Scratch).then_some(history);
+        }
+        let name = text::to_path(name.as_str());
+        let path = self.policy.machine.real_path(&self.git_folder(git)?.join(&name));
+        // git also takes the end of a work tree's path for the whole.
+        let mut trees = self.policy.machine.work_trees(&self.git_folder(git)?);
+        trees.sort_by_key(|tree| !tree.ends_with(&name));
+        let named = trees.into_iter().find(|it| it.ends_with(&name) || Some(it) == path.as_ref());
+        Some(named.map_or(history, Reliance::WorkTree))
     }
 
     /// What must be kept if git works on the workspace's repository, and if on one in a temp folder.
-    fn in_repository(&self, git: &Invocation, ours: Kept, temp: Option<Kept>) -> Option<Kept> {
+    fn in_repository(
+        &self,
+        git: &Invocation,
+        ours: fn(PathBuf) -> Reliance,
+        temp: Option<Reliance>,
+    ) -> Option<Reliance> {
         let folder = self.git_folder(git)?;
         if !self.exists(&folder) && self.zone(&folder) == Zone::Scratch {
-            return Some(Kept::Nothing);
+            return Some(Reliance::Nothing);
         }
-        match self.zone(self.policy.machine.work_tree_of(&folder)?) {
-            Zone::Workspace => Some(ours),
+        let top = self.policy.machine.work_tree_of(&folder)?;
+        match self.zone(top) {
+            Zone::Workspace => Some(ours(top.to_owned())),
             Zone::Scratch => temp,
             Zone::Outside => None,
         }

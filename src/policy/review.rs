@@ -7,12 +7,14 @@ use std::path::PathBuf;
 use std::rc::Rc;
 
 use super::decision::{Decision, Judged, Lifted, RELAXED, Wrapped};
-use super::finding::{Finding, Kept, RemoteUse};
+use super::finding::{Finding, Reliance, RemoteUse};
+use super::map::Map;
 use super::sieve::Secret;
 use super::tools::{self, Facts};
 use crate::config::{Config, Sourced};
 use crate::effects::{
-    Access, Analysis, CodeSource, Effect, EffectKind, Origin, Place, Request, Scrutiny, Unknown,
+    Access, Analysis, CodeSource, Effect, EffectKind, Origin, Place, Request, Scrutiny, Setting,
+    Unknown,
 };
 use crate::host::machine::Machine;
 use crate::host::places::Places;
@@ -42,6 +44,7 @@ pub struct Context<'a> {
 
 pub(super) struct Review<'a> {
     pub policy: Policy<'a>,
+    pub map: Map<'a>,
     pub request: &'a Request,
     pub analysis: &'a Analysis,
     /// The effect that is being looked at.
@@ -60,8 +63,6 @@ pub(super) struct Review<'a> {
 /// What is worked out on first use, since most commands need none of it.
 #[derive(Default)]
 pub(super) struct Memo {
-    pub scratch_folders: OnceCell<Vec<PathBuf>>,
-    pub own_files: OnceCell<Vec<PathBuf>>,
     /// Each path that is written, and the position of that effect.
     pub writes: OnceCell<BTreeSet<(PathBuf, usize)>>,
     /// What is found in each command that runs elsewhere, by the position of that effect.
@@ -91,6 +92,10 @@ pub(super) enum LiftedBy {
 }
 
 impl<'p> Policy<'p> {
+    pub fn map(self) -> Map<'p> {
+        Map::new(self.config, self.places, self.workspace, self.machine)
+    }
+
     pub fn decide(
         self,
         request: &Request,
@@ -119,7 +124,7 @@ impl<'p> Policy<'p> {
         Decision::new(Rc::new(judged), findings, lifted)
     }
 
-    pub(super) fn start_review<'r>(
+    fn start_review<'r>(
         self,
         request: &'r Request,
         analysis: &'r Analysis,
@@ -128,8 +133,10 @@ impl<'p> Policy<'p> {
     where
         'p: 'r,
     {
+        let map = self.map();
         Review {
             policy: self,
+            map: if request.setting == Setting::Here { map } else { map.for_any_machine() },
             request,
             analysis,
             deadline,
@@ -278,11 +285,11 @@ impl<'a> Review<'a> {
 }
 
 /// What makes a finding the same as another. Branches and loops come by one place many times.
-type Identity = (RuleId, Option<PathBuf>, bool, String, usize, Option<RemoteUse>, Option<Kept>);
+type Identity = (RuleId, Option<PathBuf>, bool, String, usize, Option<RemoteUse>, Option<Reliance>);
 
 pub(super) fn identity(finding: &Finding) -> Identity {
     let Finding { rule, source, for_model, subject, origin, relaxed, .. } = finding;
     let place = origin.file.as_ref().map_or(origin.span.start, |spot| spot.span.start);
     let remote = finding.remote_use();
-    (rule.clone(), source.clone(), *for_model, subject.clone(), place, remote, *relaxed)
+    (rule.clone(), source.clone(), *for_model, subject.clone(), place, remote, relaxed.clone())
 }

@@ -12,7 +12,7 @@ use super::snippet::Snippet;
 use super::{Excerpt, Source, silence, walk};
 use crate::config::Overrides;
 use crate::effects::{Action, Request, ShellScript};
-use crate::host::workspace::work_tree_of;
+use crate::host::git::work_tree_of;
 use crate::judge::Judge;
 use crate::policy::{Decision, Finding, ReportedFinding, Span, Verdict};
 use crate::rules::{Profile, RuleId};

@@ -9,7 +9,7 @@ use ignore::WalkBuilder;
 
 use super::Source;
 use super::kind::Kind;
-use crate::host::workspace::work_tree_of;
+use crate::host::git::work_tree_of;
 
 const LARGEST_MIB: u64 = 16;
 /// Enough for a `#!` line, and to tell text from anything else.

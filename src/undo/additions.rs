@@ -6,17 +6,17 @@ use std::time::{Duration, Instant};
 
 use anyhow::{Result, ensure};
 
-use super::file_state::{FileState, Time};
+use super::file_state::FileState;
 use super::history::History;
-use super::named::{Covered, NamedFiles};
-use super::needs::{Insight, Needs};
+use super::losses::Loss;
+use super::named::{NamedFiles, Outcome};
+use super::saved::Saved;
 use super::store::Store;
 use super::store::content::{MEGABYTE, footprint};
-use super::store::journal::{Event, Journal, OpenStep, Seen};
+use super::store::journal::{Event, Journal, OpenStep, Seen, Watch};
 use super::store::records::{Cause, Step};
 use crate::host::ancestry::Process;
 use crate::judge::Judge;
-use crate::policy::Decision;
 
 const PATIENCE: Duration = Duration::from_secs(25);
 
@@ -48,7 +48,7 @@ impl<'a> Additions<'a> {
     pub fn new(judge: &'a Judge, run: String) -> Self {
         Self {
             judge,
-            store: Store::of(judge).without_waiting(),
+            store: Store::open(&judge.places, &judge.config.undo).without_waiting(),
             run,
             journal: Journal::default(),
             footprints: HashMap::new(),
@@ -66,8 +66,9 @@ impl<'a> Additions<'a> {
             Some((*open.iter().rfind(|step| step.process == name)?, Some(*process)))
         };
         let of_hook = || {
-            let step =
-                open.iter().rfind(|step| step.process.is_none() && step.is_of_run(&self.run))?;
+            let step = open
+                .iter()
+                .rfind(|step| step.process.is_none() && step.run() == Some(&self.run))?;
             Some((*step, None))
         };
         let (step, process) = lineage.iter().find_map(of_process).or_else(of_hook)?;
@@ -87,9 +88,8 @@ impl<'a> Additions<'a> {
         cause.is_some_and(|cause| cause.kind() == std::io::ErrorKind::WouldBlock)
     }
 
-    /// Saves all that the decision's effects change, unless the step has it already.
-    pub fn save(&mut self, owner: &Owner, decision: &Decision) -> Result<()> {
-        let mut losses = Needs::of(self.judge, decision, Insight::FileTool).losses;
+    /// Saves these, unless the step has them already.
+    pub fn save(&mut self, owner: &Owner, mut losses: Vec<Loss>) -> Result<()> {
         losses.retain(|loss| {
             !self.journal.seen_files().any(|(key, seen)| {
                 seen.path.as_os_str() == loss.target.path.as_os_str()
@@ -112,28 +112,23 @@ impl<'a> Additions<'a> {
         let folder = self.store.history_folder(self.judge.workspace.root.as_deref());
         let mut history =
             History::lock_with(&self.store, folder, std::mem::take(&mut self.journal))?;
-        let nothing = Covered::default();
-        let deadline = Instant::now() + PATIENCE;
-        let mut named = NamedFiles::new(&self.store, &self.judge.workspace, &nothing, deadline);
-        for loss in &losses {
-            named.add(loss)?;
-        }
-        let (files, kept) = named.keep();
-        kept?;
+        let (nothing, deadline) = (Saved::default(), Instant::now() + PATIENCE);
+        let named = NamedFiles::new(&self.store, &self.judge.workspace, &nothing, None, deadline);
+        let Outcome { files, failure, .. } = named.save(&losses);
+        failure.map_or(Ok(()), Err)?;
         let states = files.iter().flat_map(|seen| &seen.state);
         *spent += states.map(|state| footprint(state.size())).sum::<u64>();
 
         if !history.journal.open_steps().iter().any(|step| step.key == owner.key) {
             let redactor = self.judge.redactor()?;
+            let step = Step::new(&self.run, &redactor.redact(&owner.command).text);
             history.append(Event::Begin(OpenStep {
-                key: owner.key.clone(),
-                time: Time::now(),
-                cause: Cause::Step(Step::new(&self.run, &redactor.redact(&owner.command).text)),
                 process: owner.process.map(|process| process.name()),
-                files: Vec::new(),
+                watch: Some(Watch::Began),
+                ..OpenStep::new(owner.key.clone(), Cause::Step(step))
             }))?;
         }
-        history.append(Event::Join { key: owner.key.clone(), files })?;
+        history.append(Event::Join { key: owner.key.clone(), files, names: Vec::new() })?;
         self.journal = history.journal;
         Ok(())
     }

@@ -10,39 +10,49 @@ use anyhow::{Context, Result, ensure};
 
 use super::file_state::{self, FileState};
 use crate::effects::{Access, Discarded, Effect, EffectKind, Extent, Target, Writing};
-use crate::host::git::Git;
+use crate::host::git::{Git, work_tree_of};
 use crate::host::machine::ThisMachine;
-use crate::host::workspace::work_tree_of;
 use crate::text;
 
-pub struct Loss<'a> {
-    pub target: &'a Target,
-    pub harm: Harm<'a>,
+pub struct Loss {
+    pub target: Target,
+    pub harm: Harm,
 }
 
-pub enum Harm<'a> {
+#[derive(Clone)]
+pub enum Harm {
     Deleted,
+    /// The very next thing that happens to the file is that it loses its name.
+    Unlinked,
     Discarded(Discarded),
     Overwritten,
     /// A folder is copied into this one, over the files that have the same names.
     CopiedOver {
-        from: &'a Target,
+        from: PathBuf,
     },
+    /// It is a repository's folder, any of whose state may go.
+    Relied,
     /// Moved, added to, made or given other rights: no content is lost.
     Changed,
 }
 
 /// Where the files of a loss are to be found.
 pub struct Search<'a> {
-    loss: &'a Loss<'a>,
+    loss: &'a Loss,
     starts: Vec<PathBuf>,
     /// These stay, with all below them.
     spared: HashSet<PathBuf>,
 }
 
-impl<'a> Loss<'a> {
+impl Loss {
+    pub fn at(path: PathBuf, harm: Harm) -> Self {
+        let is_whole = matches!(harm, Harm::Deleted | Harm::Relied);
+        let extent = if is_whole { Extent::Tree } else { Extent::Itself };
+        Self { target: Target { written: path.clone(), path, extent, made_here: false }, harm }
+    }
+
     /// One for each known path that the effect changes.
-    pub fn of(effect: &'a Effect) -> impl Iterator<Item = Self> {
+    pub fn of(effect: &Effect) -> impl Iterator<Item = Self> {
         effect.accesses().filter_map(move |(access, place, _)| {
             let harm = match (access, &effect.kind) {
                 (Access::Read(_), _) => return None,
@@ -50,18 +60,42 @@ impl<'a> Loss<'a> {
                 (Access::Delete, _) => Harm::Deleted,
                 (Access::Write(Writing::Replace | Writing::Edit), _) => Harm::Overwritten,
                 (Access::Write(Writing::Fill), EffectKind::Copy { from, .. }) => {
-                    Harm::CopiedOver { from: from.target()? }
+                    Harm::CopiedOver { from: from.target()?.path.clone() }
                 }
                 (Access::Write(Writing::Fill), _) => return None,
                 _ => Harm::Changed,
             };
-            Some(Self { target: place.target()?, harm })
+            Some(Self { target: place.target()?.clone(), harm })
         })
+    }
+
+    /// Whether content would be lost. `> run-$(date +%s).log` means a new file and not every earlier
+    /// log, and an edit of whatever a search finds is hardly meant for the largest files.
+    pub fn is_foreseen(&self) -> bool {
+        let is_selection = matches!(self.target.extent, Extent::Some(_));
+        match self.harm {
+            Harm::Changed => false,
+            Harm::Overwritten => !is_selection,
+            Harm::Deleted => !(is_selection && self.target.made_here),
+            Harm::Unlinked | Harm::Discarded(_) | Harm::CopiedOver { .. } | Harm::Relied => true,
+        }
+    }
+
+    /// Whether whatever changes at its target is most likely its doing.
+    pub fn is_exact(&self) -> bool {
+        !matches!(self.harm, Harm::Discarded(_) | Harm::CopiedOver { .. } | Harm::Relied)
+    }
+
+    /// Git's objects stay when a branch or a stash goes.
+    pub fn spares(&self, folder: &Path) -> bool {
+        matches!(self.harm, Harm::Relied)
+            && folder.ends_with("objects")
+            && !folder.iter().any(|it| it == "refs")
     }
 
     /// For a discard, this asks git.
     pub fn search(&self, deadline: Instant) -> Result<Search<'_>> {
-        let Target { path, written, .. } = self.target;
+        let Target { path, written, .. } = &self.target;
         let mut search = Search { loss: self, starts: vec![path.clone()], spared: HashSet::new() };
         match self.harm {
             Harm::Discarded(kinds) => {
@@ -88,9 +122,9 @@ impl<'a> Loss<'a> {
 
     /// The paths in a folder that it may take, or that may lead to those.
     fn candidates_in(&self, folder: &Path) -> io::Result<Vec<PathBuf>> {
-        let listed = match self.harm {
+        let listed = match &self.harm {
             Harm::CopiedOver { from } => {
-                from.path.join(folder.strip_prefix(&self.target.path).unwrap_or(folder))
+                from.join(folder.strip_prefix(&self.target.path).unwrap_or(folder))
             }
             _ if self.target.extent == Extent::Itself => return Ok(Vec::new()),
             _ => folder.to_owned(),
@@ -144,8 +178,10 @@ fn discarded(
     deadline: Instant,
 ) -> Result<(Vec<PathBuf>, HashSet<PathBuf>)> {
     let (mut gone, mut spared) = (Vec::new(), HashSet::new());
-    let Some(work_tree) = work_tree_of(path) else { return Ok((gone, spared)) };
-    let git = Git::open(work_tree, deadline)?;
+    if work_tree_of(path).is_none() {
+        return Ok((gone, spared));
+    }
+    let git = Git::around(path, deadline)?;
     if kinds.tracked {
         gone = git.changed_paths(path)?;
     }

@@ -1,36 +1,51 @@
-//! Takes back what commands did to files.
+//! Takes back what commands did.
 //!
-//! Before a request that may change the workspace, `step` takes a `checkpoint` and saves any other
-//! files that the request names. The `timeline` turns what differs at the next checkpoint into
-//! records in the `store`. From those, `past` makes a `plan`, which `restore` carries out.
+//! Before something runs that may change a project, `step` takes a `checkpoint` and saves any other
+//! files that it `needs`, and answers with what is `saved`. The `timeline` turns what differs at the
+//! next checkpoint into records in the `store`. The `past` lists those, and `restore` plans how to
+//! take some of them back and carries that out.
 
 #[cfg(target_os = "linux")]
 mod additions;
+mod chains;
 mod checkpoint;
 mod file_state;
-pub mod git;
+mod gap;
+mod git;
 mod history;
 mod losses;
 mod named;
 mod needs;
+mod net;
+mod notices;
 mod past;
-mod plan;
+mod prompts;
 mod restore;
+mod saved;
+mod sqlite;
+mod sqlite_copies;
 mod stakes;
 mod step;
 mod store;
+mod threads;
 mod timeline;
+mod versions;
 mod warnings;
 
 #[cfg(target_os = "linux")]
 pub use additions::{Additions, Owner};
-pub use file_state::{FileState, Kind};
-pub use needs::Insight;
-pub use past::{Past, Plan, history_for, history_with, is_chosen};
-pub use plan::Item;
-pub use restore::restore;
+pub use file_state::{FileState, Kind, Time};
+pub use gap::NotSaved;
+pub use losses::{Harm, Loss};
+pub use needs::{Insight, Needs};
+pub use net::{DatabaseChange, Net};
+pub use notices::take_notices;
+pub use past::{Author, Entry, Id, Past, history_for};
+pub use prompts::note_prompt;
+pub use restore::{Item, Order, Plan, Unit, Wanted, restore};
+pub use saved::Saved;
 pub use stakes::{count_of, loses_nothing, size_of, stakes};
 pub use step::{Request, Route, begin, end};
-pub use store::records::{Change, Goal, Record};
+pub use store::records::{Change, Goal};
 pub use store::{HistoryFolder, Store};
 pub use warnings::{Coverage, coverage};

@@ -1,160 +1,153 @@
-//! Saves the files that a request names and no checkpoint holds: those beyond the work tree, those
-//! too large to keep at each step, and the file of an agent's file tool.
+//! Saves the files that a request names. What it is known to destroy is read again even if a
+//! checkpoint has it, since only reading shows that the store's copy is whole and up to date.
 
-use std::collections::{BTreeMap, BTreeSet};
+use std::collections::BTreeMap;
 use std::io::ErrorKind;
 use std::path::{Path, PathBuf};
 use std::time::Instant;
 
 use anyhow::{Context, Result, ensure};
 
-use super::checkpoint::rebuildable::Rebuildable;
 use super::file_state::{self, FileState};
-use super::git;
 use super::losses::{Harm, Loss};
+use super::saved::Saved;
 use super::store::Store;
-use super::store::content::{LARGE, MEGABYTE, footprint};
+use super::store::content::{Fate, MEGABYTE, footprint};
+use super::store::index::{Index, Lookup};
 use super::store::journal::Seen;
+use super::{sqlite, threads};
 use crate::effects::Extent;
+use crate::host::debug;
+use crate::host::git::work_tree_of;
+use crate::host::rebuildable::Rebuildable;
 use crate::host::workspace::Workspace;
-use crate::policy::Kept;
 use crate::text;
 
-/// A checkpoint trusts the content that it kept earlier. That of the first few files that are
-/// about to go is checked, while it can still be mended.
-const MOST_CHECKED: usize = 64;
-
-/// What the step's checkpoint holds.
-#[derive(Default)]
-pub struct Covered {
-    pub folders: Vec<PathBuf>,
-    pub except: BTreeSet<PathBuf>,
-}
+/// Past this many files, those that the checkpoint has rightly get no line in the journal.
+const MOST_REPEATED: usize = 64;
 
 pub struct NamedFiles<'a> {
     store: &'a Store<'a>,
     workspace: &'a Workspace,
-    covered: &'a Covered,
+    /// What the step's checkpoint holds.
+    covered: &'a Saved,
+    /// That checkpoint's, if it has just been taken. An earlier one is trusted.
+    index: Option<&'a Index>,
     rebuildable: Rebuildable,
     deadline: Instant,
-    /// Each with whether its content would be lost.
-    files: BTreeMap<PathBuf, (Option<FileState>, bool)>,
+    files: BTreeMap<PathBuf, Named>,
     footprint: u64,
-    checked: usize,
 }
 
-impl Covered {
-    /// How much undo has of these folders, once the named files are saved.
-    pub fn kept(&self, wanted: &[PathBuf]) -> Kept {
-        let has_all = wanted.iter().all(|folder| self.folders.contains(folder));
-        if wanted.is_empty() || !has_all || self.except.iter().any(|gap| git::split(gap).is_some())
-        {
-            Kept::NamedFiles
-        } else if self.except.is_empty() {
-            Kept::Workspace
-        } else {
-            Kept::GitState
-        }
-    }
+struct Named {
+    state: Option<FileState>,
+    /// Its content would be lost.
+    is_lost: bool,
+    fate: Fate,
+    failure: Option<anyhow::Error>,
+    has_writer: bool,
+}
 
-    /// Whether it holds the path and all below it.
-    pub fn holds(&self, path: &Path) -> bool {
-        let next = || self.except.range(path.to_owned()..).next();
-        self.folders.iter().any(|folder| path.starts_with(folder))
-            && (self.except.is_empty()
-                || !next().is_some_and(|gap| gap.starts_with(path))
-                    && !path.ancestors().any(|above| self.except.contains(above)))
-    }
+#[derive(Default)]
+pub struct Outcome {
+    /// For the journal.
+    pub files: Vec<Seen>,
+    /// All that is about to be destroyed.
+    pub lost: Vec<FileState>,
+    /// The first failure to save one of those.
+    pub failure: Option<anyhow::Error>,
 }
 
 impl<'a> NamedFiles<'a> {
     pub fn new(
         store: &'a Store,
         workspace: &'a Workspace,
-        covered: &'a Covered,
+        covered: &'a Saved,
+        index: Option<&'a Index>,
         deadline: Instant,
     ) -> Self {
         let (rebuildable, files) = Default::default();
-        Self { store, workspace, covered, rebuildable, deadline, files, footprint: 0, checked: 0 }
+        Self { store, workspace, covered, index, rebuildable, deadline, files, footprint: 0 }
     }
 
-    /// Fails if content that would be lost cannot be listed, or is too much.
-    pub fn add(&mut self, loss: &Loss) -> Result<()> {
-        let path = &loss.target.path;
-        let is_foreseen = is_foreseen(loss);
-        if self.covered.holds(path) {
-            if is_foreseen && self.checked < MOST_CHECKED {
-                self.check(path);
-            }
-            return Ok(());
-        }
-        let is_in_checkpoint = self.covered.folders.iter().any(|folder| path.starts_with(folder));
-        let is_selection = matches!(loss.target.extent, Extent::Some(_));
-        if !is_foreseen && is_selection && is_in_checkpoint || self.is_in_rebuildable_folder(path) {
-            return Ok(());
-        }
-        if !is_selection {
-            self.note_if_missing(path);
-        }
-        let added = self.add_files(loss, is_foreseen);
-        if is_foreseen { added } else { Ok(()) }
+    /// One loss that cannot be saved does not keep the others from it.
+    pub fn save(mut self, losses: &[Loss]) -> Outcome {
+        let listed = losses.iter().map(|loss| self.add(loss)).fold(Ok(()), Result::and);
+        let kept = self.keep();
+        Outcome { failure: listed.err().or(kept.failure), ..kept }
     }
 
     /// Whether any content would be lost.
-    pub fn has_losses(&self) -> bool {
-        self.files
-            .values()
-            .any(|(state, is_lost)| *is_lost && state.as_ref().is_some_and(FileState::is_file))
+    pub fn foresees_a_loss(mut self, losses: &[Loss]) -> bool {
+        let is_content = |file: &Named| file.state.as_ref().is_some_and(FileState::is_file);
+        losses.iter().any(|loss| self.add(loss).is_err())
+            || self.files.values().any(|file| file.is_lost && is_content(file))
     }
 
-    /// Keeps the content, and returns the files with the first failure to keep one that would be lost.
-    pub fn keep(self) -> (Vec<Seen>, Result<()>) {
-        let (mut seen, mut outcome) = (Vec::new(), Ok(()));
-        let mut room_for_others = self.store.largest_file();
-        for (path, (mut state, is_lost)) in self.files {
-            if let Some(file) = state.as_mut().filter(|state| state.is_file()) {
-                if is_lost {
-                    outcome = outcome.and(keep_one(self.store, &path, file, self.deadline));
-                } else if let Some(left) = room_for_others.checked_sub(footprint(file.size())) {
-                    room_for_others = left;
-                    drop(keep_one(self.store, &path, file, self.deadline));
-                }
-            }
-            seen.push(Seen { path, state });
+    /// Fails if content that would be lost cannot be listed, or is too much.
+    fn add(&mut self, loss: &Loss) -> Result<()> {
+        let (path, is_foreseen) = (&loss.target.path, loss.is_foreseen());
+        let is_selection = matches!(loss.target.extent, Extent::Some(_));
+        let is_in_checkpoint = self.covered.folders.iter().any(|folder| path.starts_with(folder));
+        let is_read_again = is_foreseen && self.index.is_some();
+        if !is_read_again && self.covered.holds(path)
+            || !is_foreseen && is_selection && is_in_checkpoint
+        {
+            return Ok(());
         }
-        (seen, outcome)
+        if self.is_in_rebuildable_folder(loss) {
+            debug::say(|| format!("{} is not saved: it can be rebuilt", path.display()));
+            return Ok(());
+        }
+        if !is_selection && !self.covered.holds(path) {
+            self.note_if_missing(path);
+        }
+        let mut added = self.add_files(loss, is_foreseen);
+        if loss.target.extent == Extent::Itself && sqlite::has_header(path) {
+            for file in sqlite::files_of(path).into_iter().skip(1) {
+                self.note_if_missing(&file);
+                added = added.and(self.add_files(&Loss::at(file, Harm::Overwritten), is_foreseen));
+            }
+        }
+        if is_foreseen {
+            return added;
+        }
+        debug::if_failed("save all that the command may change", added);
+        Ok(())
     }
 
     fn add_files(&mut self, loss: &Loss, is_lost: bool) -> Result<()> {
         let Self { store, covered, rebuildable, files, footprint: total, .. } = self;
+        let is_trusted = |path: &Path| !(is_lost && self.index.is_some()) && covered.holds(path);
         let skips = |folder: &Path| {
-            covered.holds(folder) || folder == store.state || rebuildable.covers(folder)
+            is_trusted(folder)
+                || folder == store.state
+                || loss.spares(folder)
+                || rebuildable.covers(folder)
+        };
+        let fate = match loss.harm {
+            Harm::Unlinked => Fate::Unlinked { most_copied: store.largest_save() },
+            _ => Fate::Stays,
         };
         let mut others = 0;
         loss.search(self.deadline)?.run(self.deadline, skips, |path, state| {
-            if covered.holds(path)
-                || files.get(path).is_some_and(|(_, was_lost)| *was_lost >= is_lost)
-            {
+            if is_trusted(path) || files.get(path).is_some_and(|known| known.is_lost >= is_lost) {
                 return Ok(());
             }
-            if is_lost {
-                let size = footprint(state.size());
-                let setting = if store.largest_save() < store.room() {
-                    "max_save_mb"
-                } else {
-                    "max_store_mb"
-                };
-                let most = store.largest_save() / MEGABYTE;
-                ensure!(
-                    *total + size <= store.largest_save(),
-                    "it is more than {most} MB (undo.{setting})"
-                );
-                *total += size;
-            } else {
+            if !is_lost {
                 others += footprint(0);
                 ensure!(others <= store.largest_file(), "there are too many files");
+            } else if fate == Fate::Stays && !covered.holds(path) {
+                let (size, most) = (footprint(state.size()), store.largest_save());
+                let setting = if most < store.room() { "max_save_mb" } else { "max_store_mb" };
+                ensure!(
+                    *total + size <= most,
+                    "it is more than {} MB (undo.{setting})",
+                    most / MEGABYTE
+                );
+                *total += size;
             }
-            files.insert(path.to_owned(), (Some(state), is_lost));
+            files.insert(path.to_owned(), Named { is_lost, fate, ..Named::new(Some(state)) });
             Ok(())
         })
     }
@@ -165,50 +158,92 @@ impl<'a> NamedFiles<'a> {
             path.symlink_metadata().is_err_and(|error| error.kind() == ErrorKind::NotFound)
         };
         for missing in path.ancestors().take_while(is_missing) {
-            self.files.insert(missing.to_owned(), (None, false));
+            self.files.insert(missing.to_owned(), Named::new(None));
         }
     }
 
-    fn check(&mut self, path: &Path) {
-        self.checked += 1;
-        let is_small = file_state::look(path)
-            .is_ok_and(|found| found.is_some_and(|it| it.is_file() && it.size() <= LARGE));
-        if is_small {
-            drop(self.store.content.keep(path));
-        }
-    }
-
-    /// A project may well lie in a folder called `build`, so only those below its top count.
-    fn is_in_rebuildable_folder(&self, path: &Path) -> bool {
-        let Some(top) = self.workspace.root_of(path) else { return false };
+    /// A project may well lie in a folder called `build`, so only those below its top count. A
+    /// repository in there is somebody's work all the same.
+    fn is_in_rebuildable_folder(&self, loss: &Loss) -> bool {
+        let path = &loss.target.path;
+        let Some(root) = self.workspace.root_of(path) else { return false };
+        let is_of_git = matches!(loss.harm, Harm::Discarded(_) | Harm::Relied);
+        let top = work_tree_of(path).filter(|it| is_of_git && it.starts_with(root)).unwrap_or(root);
         let mut inside =
             path.ancestors().skip(1).take_while(|it| it.starts_with(top) && *it != top);
         inside.any(|above| self.rebuildable.covers(above))
     }
-}
 
-/// Whether content would be lost. `> run-$(date +%s).log` means a new file and not every earlier
-/// log, and an edit of whatever a search finds is hardly meant for the largest files.
-fn is_foreseen(loss: &Loss) -> bool {
-    let is_selection = matches!(loss.target.extent, Extent::Some(_));
-    match loss.harm {
-        Harm::Changed => false,
-        Harm::Overwritten => !is_selection,
-        Harm::Deleted => !(is_selection && loss.target.made_here),
-        Harm::Discarded(_) | Harm::CopiedOver { .. } => true,
+    fn keep(mut self) -> Outcome {
+        let mut room_for_others = self.store.largest_file();
+        let wanted = self.files.iter_mut().filter(|(_, file)| {
+            let Some(state) = file.state.as_ref().filter(|it| it.is_file()) else { return false };
+            let left = room_for_others.checked_sub(footprint(state.size()));
+            file.is_lost || left.inspect(|left| room_for_others = *left).is_some()
+        });
+        let wanted: Vec<_> = wanted.collect();
+        let (store, deadline) = (self.store, self.deadline);
+        threads::each(
+            threads::for_portions(wanted.len() / 100),
+            wanted.into_iter(),
+            |(path, file)| {
+                file.failure = file.keep(store, path, deadline).err();
+            },
+        );
+        self.mend_databases();
+
+        let (mut outcome, is_many) = (Outcome::default(), self.files.len() > MOST_REPEATED);
+        for (path, Named { mut state, is_lost, failure, .. }) in self.files {
+            let known = match self.index.map(|index| index.lookup(&path)) {
+                Some(Lookup::Covered(known)) if self.covered.holds(&path) => known,
+                _ => None,
+            };
+            let is_kept = |known: &&FileState| {
+                state.as_ref().is_some_and(|now| now.looks_like(known))
+                    && known.content().is_some_and(|hash| store.content.has(hash, known.size()))
+            };
+            match (failure, known.filter(is_kept)) {
+                (Some(_), Some(known)) => state = Some(known.clone()),
+                (Some(failure), None) if is_lost => _ = outcome.failure.get_or_insert(failure),
+                (Some(failure), None) => debug::say(|| format!("{failure:#}")),
+                (None, _) => {}
+            }
+            outcome.lost.extend(state.clone().filter(|state| is_lost && state.content().is_some()));
+            if !(is_many && known.is_some() && known == state.as_ref()) {
+                outcome.files.push(Seen { path, state });
+            }
+        }
+        outcome
+    }
+
+    fn mend_databases(&mut self) {
+        let busy = self.files.iter().filter(|(path, it)| it.has_writer && sqlite::has_header(path));
+        for main in busy.map(|(path, _)| path.clone()).collect::<Vec<_>>() {
+            match self.store.mend_database(&main, |file| self.files.get(file)?.state.clone()) {
+                Ok(mended) => mended.into_iter().for_each(|(path, kept)| {
+                    let state = self.files.get_mut(&path).and_then(|file| file.state.as_mut());
+                    state.into_iter().for_each(|state| state.set_content((kept.hash, kept.size)));
+                }),
+                Err(error) => _ = self.files.entry(main).and_modify(|it| it.failure = Some(error)),
+            }
+        }
     }
 }
 
-fn keep_one(store: &Store, path: &Path, file: &mut FileState, deadline: Instant) -> Result<()> {
-    ensure!(Instant::now() < deadline, "copying the files took too long");
-    ensure!(file.size() <= LARGE || file.size() <= store.free_space(), "the disk is nearly full");
-    match store.content.keep(path) {
-        // Files come and go while we work, and one that is gone cannot be lost.
-        Err(_)
-            if path.symlink_metadata().is_err_and(|error| error.kind() == ErrorKind::NotFound) => {}
-        kept => file.set_content(
-            kept.with_context(|| format!("cannot copy {}", text::printable_path(path)))?,
-        ),
+impl Named {
+    fn new(state: Option<FileState>) -> Self {
+        Self { state, is_lost: false, fate: Fate::Stays, failure: None, has_writer: false }
     }
-    Ok(())
+
+    fn keep(&mut self, store: &Store, path: &Path, deadline: Instant) -> Result<()> {
+        ensure!(Instant::now() < deadline, "copying the files took too long");
+        let kept = match store.content.keep_before(path, self.fate) {
+            // Files come and go while we work, and one that is gone cannot be lost.
+            Err(_) if file_state::look(path).is_ok_and(|now| now.is_none()) => return Ok(()),
+            kept => kept.with_context(|| format!("cannot copy {}", text::printable_path(path)))?,
+        };
+        self.has_writer = kept.has_writer;
+        self.state.iter_mut().for_each(|state| state.set_content((kept.hash, kept.size)));
+        Ok(())
+    }
 }

@@ -1,25 +1,27 @@
-//! What must be saved before a request runs.
+//! Undo's input: what must be saved before something runs.
 
-use std::cell::LazyCell;
 use std::collections::HashSet;
 use std::os::unix::fs::MetadataExt;
 use std::path::{Path, PathBuf};
 
+use super::checkpoint::Scope;
 use super::history::own_folders;
-use super::losses::Loss;
-use crate::effects::{Access, Effect, EffectKind, Place};
+use super::losses::{Harm, Loss};
+use crate::effects::{Access, Effect, Invocation, Place};
+use crate::host::git::{Repository, work_tree_of};
 use crate::judge::Judge;
-use crate::policy::Decision;
+use crate::policy::{Decision, Map, Reliance, Zone};
 use crate::text;
 
 /// The mode that `/tmp` and its kin have.
 const STICKY: u32 = 0o1000;
 
-pub struct Needs<'a> {
-    /// What its checkpoint must cover, the workspace first. Empty if it needs none.
-    pub folders: Vec<PathBuf>,
+#[derive(Default)]
+pub struct Needs {
+    /// Its checkpoint. With no folders it needs none.
+    pub scope: Scope,
     /// What it names, wherever that is.
-    pub losses: Vec<Loss<'a>>,
+    pub losses: Vec<Loss>,
 }
 
 /// How much the effects tell of what a request changes.
@@ -29,55 +31,115 @@ pub enum Insight {
     Command,
     /// An agent's file tool changes just the files that it names.
     FileTool,
+    /// The same, but the text that it is to replace is not there.
+    FailingEdit,
     /// A tool of which nothing is known.
     UnknownTool,
 }
 
-impl<'a> Needs<'a> {
-    /// For a request that only reads, this makes no system call.
-    pub fn of(judge: &Judge, decision: &'a Decision, insight: Insight) -> Self {
-        let asked: HashSet<_> =
-            decision.findings().iter().filter_map(|finding| finding.effect).collect();
-        let scratch = LazyCell::new(|| judge.places.scratch_folders());
-        let mut losses = Vec::new();
-        for (position, effect) in decision.counted() {
-            losses.extend(Loss::of(effect).filter(|loss| {
-                let path = &loss.target.path;
-                !is_device(path)
-                    && (judge.workspace.root_of(path).is_some()
-                        || asked.contains(&position)
-                        || !scratch.iter().any(|folder| judge.places.is_scratch_in(folder, path)))
-            }));
-        }
+impl Needs {
+    /// The decision's findings are those that were approved, or are to pass if they are saved.
+    pub fn of(judge: &Judge, decision: &Decision, insight: Insight) -> Self {
+        let map = judge.map();
+        let mut needs = Self { losses: losses_of(&map, decision), ..Self::default() };
         let needs_checkpoint = match insight {
-            Insight::Command => may_change_workspace(judge, decision),
-            Insight::FileTool => false,
+            Insight::Command => may_change_a_project(&map, decision),
+            Insight::FileTool | Insight::FailingEdit => false,
             Insight::UnknownTool => true,
         };
-        Self {
-            folders: if needs_checkpoint { folders_for(judge, decision) } else { Vec::new() },
-            losses,
+        if let Some(root) = root_to_cover(judge).filter(|_| needs_checkpoint) {
+            needs.scope.folders = own_folders(root);
+            needs.cover_what_is_used(&map, decision);
+            needs.cover_what_is_relied_on(decision);
         }
+        needs
     }
 
     pub fn is_empty(&self) -> bool {
-        self.folders.is_empty() && self.losses.is_empty()
+        self.scope.folders.is_empty() && self.losses.is_empty()
+    }
+
+    fn cover(&mut self, folder: &Path) {
+        if !self.scope.folders.iter().any(|known| known == folder) {
+            self.scope.folders.push(folder.to_owned());
+        }
+    }
+
+    /// Other work trees and the folders of `paths.write` that the command enters or mentions, and
+    /// the files that it hands to programs which may do anything with them.
+    fn cover_what_is_used(&mut self, map: &Map, decision: &Decision) {
+        let mut used = Vec::new();
+        for (_, effect) in decision.counted() {
+            let targets = effect.accesses().filter_map(|(_, place, _)| place.target());
+            used.extend(targets.map(|target| target.path.clone()));
+            let Some((run, cwd)) = effect.run().and_then(|run| Some((run, run.cwd.as_ref()?)))
+            else {
+                continue;
+            };
+            if let Some(tree) = new_work_tree(run, cwd).filter(|it| map.zone(it) != Zone::Scratch) {
+                self.cover(&tree);
+            }
+            if effect.is_unpredictable() {
+                let (files, folders): (Vec<_>, _) =
+                    paths_among(run, cwd).partition(|it| it.is_file());
+                self.scope.large_files.extend(files.iter().cloned());
+                used.extend(files.into_iter().chain(folders).chain([cwd.clone()]));
+                // git takes a work tree's last name for its path.
+                let names = || run.argv.iter().map(|word| text::to_path(word));
+                let trees = map.workspace.other_work_trees().iter();
+                used.extend(trees.filter(|it| names().any(|name| it.ends_with(name))).cloned());
+            }
+        }
+        for tree in map.workspace.other_work_trees() {
+            if used.iter().any(|path| path.starts_with(tree)) {
+                self.cover(tree);
+            }
+        }
+        for folder in writable_projects(map, decision) {
+            self.cover(&folder);
+        }
+    }
+
+    fn cover_what_is_relied_on(&mut self, decision: &Decision) {
+        for reliance in decision.findings().iter().flat_map(|finding| &finding.relaxed) {
+            let (Reliance::GitState(top) | Reliance::WorkTree(top)) = reliance else { continue };
+            self.scope.is_relied_on = true;
+            own_folders(top).iter().for_each(|folder| self.cover(folder));
+            self.losses.extend(Repository::at(top).map(|it| Loss::at(it.common, Harm::Relied)));
+        }
     }
 }
 
 /// All programs share a temp folder, and no command answers for what happens there.
 pub fn root_to_cover(judge: &Judge) -> Option<&Path> {
-    let is_shared = |root: &Path| root.metadata().is_ok_and(|found| found.mode() & STICKY != 0);
     judge.workspace.root.as_deref().filter(|root| !is_shared(root))
 }
 
-fn may_change_workspace(judge: &Judge, decision: &Decision) -> bool {
-    let Some(root) = &judge.workspace.root else { return false };
+fn is_shared(folder: &Path) -> bool {
+    folder.metadata().is_ok_and(|found| found.mode() & STICKY != 0)
+}
+
+/// In temp folders and caches, only what was asked about.
+fn losses_of(map: &Map, decision: &Decision) -> Vec<Loss> {
+    let asked: HashSet<_> = decision.findings().iter().filter_map(|it| it.effect).collect();
+    let mut losses = Vec::new();
+    for (position, effect) in decision.counted() {
+        for loss in Loss::of(effect).filter(|loss| !is_device(&loss.target.path)) {
+            let sources = map.sources_of(&loss.target).into_iter();
+            losses.extend(sources.map(|target| Loss { target, harm: loss.harm.clone() }));
+            if asked.contains(&position) || map.zone(&loss.target.path) != Zone::Scratch {
+                losses.push(loss);
+            }
+        }
+    }
+    losses
+}
+
+fn may_change_a_project(map: &Map, decision: &Decision) -> bool {
+    let Some(root) = &map.workspace.root else { return false };
     let is_here = |place: &Place| match place {
         Place::At(target) if is_device(&target.path) => false,
-        Place::At(target) => {
-            root.starts_with(&target.path) || judge.workspace.root_of(&target.path).is_some()
-        }
+        Place::At(target) => root.starts_with(&target.path) || map.root_of(&target.path).is_some(),
         Place::Anywhere { .. } => true,
     };
     let may_change = |effect: &Effect| {
@@ -90,27 +152,41 @@ fn may_change_workspace(judge: &Judge, decision: &Decision) -> bool {
         || decision.counted().any(|(_, effect)| may_change(effect))
 }
 
-/// The workspace, and those of its repository's other work trees that the command enters or mentions.
-fn folders_for(judge: &Judge, decision: &Decision) -> Vec<PathBuf> {
-    let Some(root) = root_to_cover(judge) else { return Vec::new() };
-    let is_used = |tree: &Path| {
-        let is_in = |path: &Path| judge.workspace.root_of(path) == Some(tree);
-        // git takes a work tree's last name for its path.
-        let is_its_name = |word: &String| text::to_path(word).file_name() == tree.file_name();
-        decision.counted().any(|(_, effect)| match &effect.kind {
-            EffectKind::Run(run) => {
-                run.cwd.as_deref().is_some_and(is_in) || run.argv.iter().any(is_its_name)
-            }
-            _ => effect
-                .accesses()
-                .filter_map(|(_, place, _)| place.target())
-                .any(|target| is_in(&target.path)),
-        })
+/// `paths.write` may name a folder full of projects, and only the one that is used needs a checkpoint.
+fn writable_projects(map: &Map, decision: &Decision) -> Vec<PathBuf> {
+    if map.config.paths.write.is_empty() {
+        return Vec::new();
+    }
+    let unpredictable = decision.counted().filter(|(_, effect)| effect.is_unpredictable());
+    let runs =
+        unpredictable.filter_map(|(_, it)| it.run()).filter_map(|it| Some((it, it.cwd.as_ref()?)));
+    let used = runs.flat_map(|(run, cwd)| paths_among(run, cwd).chain([cwd.clone()]));
+    let project = |path: PathBuf| {
+        let folder = if path.is_dir() { &path } else { path.parent()? };
+        let is_fit = |it: &&Path| map.is_writable(it) && !map.places.is_vital(it) && !is_shared(it);
+        work_tree_of(folder).filter(is_fit).or(Some(folder).filter(is_fit)).map(Path::to_owned)
     };
-    let mut folders = own_folders(root);
-    let others = judge.workspace.other_work_trees().iter();
-    folders.extend(others.filter(|tree| !tree.starts_with(root) && is_used(tree)).cloned());
-    folders
+    used.filter(|path| map.zone(path) == Zone::Outside).filter_map(project).collect()
+}
+
+/// The arguments, and values of options, that name something.
+fn paths_among<'a>(run: &'a Invocation, cwd: &'a Path) -> impl Iterator<Item = PathBuf> + 'a {
+    const MOST_WORDS: usize = 64;
+    let words = run.argv.iter().skip(1).take(MOST_WORDS);
+    let values = words.map(|word| word.split_once('=').map_or(&**word, |(_, value)| value));
+    let names = values.filter(|word| !word.is_empty() && !word.starts_with('-'));
+    names.filter_map(|name| cwd.join(text::to_path(name)).canonicalize().ok())
+}
+
+/// Where `git worktree add` is about to make one. Covered from the start, it is the step's work.
+fn new_work_tree(run: &Invocation, cwd: &Path) -> Option<PathBuf> {
+    let mut operands = run.operands.iter().map(|operand| operand.text.known());
+    let is_it = run.name == "git" && operands.next()?? == "worktree" && operands.next()?? == "add";
+    let entered = run.options.iter().filter(|option| option.is("-C")).flat_map(|it| &it.value);
+    let folder = entered.fold(cwd.to_owned(), |folder, next| folder.join(text::to_path(next)));
+    let path = folder.join(text::to_path(operands.next()?.filter(|_| is_it)?));
+    let path = path.parent()?.canonicalize().ok()?.join(path.file_name()?);
+    path.symlink_metadata().is_err().then_some(path)
 }
 
 fn is_device(path: &Path) -> bool {

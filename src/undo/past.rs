@@ -1,48 +1,82 @@
-//! A workspace's steps, which of them are undone, and what an undo, a rewind or a redo asks for.
+//! A workspace's steps and the changes between them, and which of them are undone.
 
-use std::collections::BTreeMap;
+use std::collections::{HashMap, HashSet};
+use std::fmt;
 use std::path::{Path, PathBuf};
+use std::rc::Rc;
+use std::str::FromStr;
 
-use anyhow::{Context, Result, ensure};
+use anyhow::{Context, Result};
 
-use super::git;
-use super::history::{Ending, History, Present};
-use super::plan::{self, Item, Wish};
-use super::store::journal::Journal;
-use super::store::records::{self, Cause, Change, Goal, Record, StoredPath};
+use super::checkpoint::Scope;
+use super::file_state::Time;
+use super::history::{Ending, History, Present, own_folders};
+use super::prompts;
+use super::store::records::{self, CallState, Cause, Change, Goal, Prompt, Record, Step};
 use super::store::{HistoryFolder, Store};
+use crate::host::git::{DOT_GIT, layout};
+use crate::host::workspace::Workspace;
+
+/// Where jj keeps its state.
+pub const DOT_JJ: &str = ".jj";
 
 pub struct Past<'a> {
-    store: &'a Store<'a>,
-    folder: HistoryFolder,
-    present: Present,
+    pub(super) store: &'a Store<'a>,
+    pub(super) folder: HistoryFolder,
+    pub(super) present: Present,
     /// The oldest first.
-    records: Vec<Record>,
+    pub(super) records: Vec<Record>,
     /// The numbers of the records that cannot be read.
-    damaged: Vec<u64>,
-    /// The undos and rewinds that no redo has taken back, the oldest first.
-    restores: Vec<Restore>,
+    pub(super) damaged: Vec<u64>,
+    /// The numbers of the undos and rewinds that no redo has taken back, the oldest first.
+    pub(super) restores: Vec<u64>,
+    /// Why the latest steps may be missing.
+    pub failure: Option<anyhow::Error>,
+    entries: Vec<Entry>,
+    undone: Vec<Rc<Undone>>,
+    /// The repository, if it lies outside the work tree.
+    git_folder: Option<PathBuf>,
+    /// The other work trees that lie in this one.
+    nested_trees: Vec<PathBuf>,
 }
 
-struct Restore {
-    number: u64,
-    goal: Goal,
-    finished: bool,
+/// What users call an entry by.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum Id {
+    Step(u64),
+    /// The number of a record that is no step's.
+    Between(u64),
 }
 
-/// What a restore would do.
-pub struct Plan {
-    pub goal: Goal,
-    /// The step that it is about. A redo has one only if it is still on record.
-    pub step: Option<Record>,
-    /// Sorted by path.
-    pub items: Vec<Item>,
+/// A step, or what changed between two.
+#[derive(Clone)]
+pub struct Entry {
+    pub id: Id,
+    pub author: Author,
+    /// At least one, the oldest first.
+    pub(super) records: Vec<Record>,
+}
+
+#[derive(Clone, Copy, PartialEq)]
+pub enum Author {
+    Step,
+    /// The user, or whatever else changed files while no step ran.
+    Nobody,
+    /// A redo that replaced later work, which only undoing it brings back.
+    Redo,
+}
+
+/// The records that one restore took back, at and below these paths or else whole.
+struct Undone {
+    records: HashSet<u64>,
+    paths: Vec<PathBuf>,
 }
 
 /// The history that a user in `cwd` means. A step may have removed the workspace, or the `.git`
 /// by which it was found.
 pub fn history_for(store: &Store, root: Option<&Path>, cwd: &Path) -> Result<HistoryFolder> {
     let own = store.history_folder(root);
+    store.follow_move(&own)?;
     if root.is_some() && own.last_used().is_some() {
         return Ok(own);
     }
@@ -50,8 +84,7 @@ pub fn history_for(store: &Store, root: Option<&Path>, cwd: &Path) -> Result<His
         other.root.as_ref().is_some_and(|other| {
             let is_gone = other.parent() == Some(cwd) && !other.exists();
             is_gone
-                || cwd.starts_with(other)
-                    && root.is_some_and(|root| !root.join(git::FOLDER).exists())
+                || cwd.starts_with(other) && root.is_some_and(|root| !root.join(DOT_GIT).exists())
         })
     };
     let others =
@@ -59,266 +92,290 @@ pub fn history_for(store: &Store, root: Option<&Path>, cwd: &Path) -> Result<His
     Ok(others.chain([own.clone()]).max_by_key(HistoryFolder::last_used).unwrap_or(own))
 }
 
-/// The history that has this step on record.
-pub fn history_with(store: &Store, id: u64) -> Result<Option<HistoryFolder>> {
-    let has_it = |history: &HistoryFolder| {
-        records::list(history)
-            .is_ok_and(|all| all.iter().flatten().any(|record| record.id == Some(id)))
-    };
-    Ok(store.history_folders().with_context(|| store.cannot("read"))?.into_iter().find(has_it))
-}
-
 impl<'a> Past<'a> {
-    /// To look at. Steps that are still open go on record first, unless the store cannot be written.
+    /// To look at, with no lock held. What has changed since the last checkpoint goes on record
+    /// first, and no step ends for that.
     pub fn to_show(store: &'a Store, folder: HistoryFolder) -> Result<Self> {
-        if Journal::read(&folder).with_context(|| store.cannot("use"))?.has_steps() {
-            let history = History::lock(store, folder.clone());
-            if let Err(error) =
-                history.and_then(|mut history| history.checkpoint(&[], Ending::None))
-            {
-                eprintln!("guard-exec: warning: the latest steps may be missing: {error:#}");
-            }
-        }
-        Self::read(store, folder, Present::default())
+        let bring_up_to_date =
+            || History::lock(store, folder.clone())?.checkpoint(&Scope::default(), Ending::None);
+        let failure = folder.last_used().and_then(|_| bring_up_to_date().err());
+        Ok(Self { failure, ..Self::as_recorded(store, folder)? })
     }
 
     /// To plan a restore with, which needs the history's lock until it is done.
     pub fn to_restore(store: &'a Store, folder: HistoryFolder) -> Result<(Self, History<'a>)> {
         let mut history = History::lock(store, folder.clone())?;
-        let present = history.checkpoint(&[], Ending::Calls)?;
-        Ok((Self::read(store, folder, present)?, history))
+        let present = history.checkpoint(&Scope::default(), Ending::None)?;
+        Ok((Self { present, ..Self::as_recorded(store, folder)? }, history))
     }
 
-    fn read(store: &'a Store, folder: HistoryFolder, present: Present) -> Result<Self> {
+    /// Without the steps that are still open.
+    pub fn as_recorded(store: &'a Store, folder: HistoryFolder) -> Result<Self> {
         let all = records::list(&folder).with_context(|| store.cannot("read"))?;
         let damaged = all.iter().filter_map(|record| record.as_ref().err().copied()).collect();
         let records: Vec<_> = all.into_iter().flatten().collect();
-        let mut restores: Vec<Restore> = Vec::new();
-        for Record { number, cause, .. } in &records {
-            match cause {
-                Cause::Restore { goal: Goal::Redo { restores: redone }, finished } => {
-                    restores.retain(|restore| !(*finished && redone.contains(&restore.number)));
-                }
-                Cause::Restore { goal, finished } => {
-                    restores.push(Restore {
-                        number: *number,
-                        goal: goal.clone(),
-                        finished: *finished,
-                    });
-                }
-                Cause::Step(_) | Cause::Nobody => {}
-            }
-        }
-        Ok(Self { store, folder, present, records, damaged, restores })
+        let (restores, undone) = replay_restores(&records);
+        let root = folder.root.as_deref();
+        let mut nested_trees = Workspace::at(folder.root.clone()).other_work_trees().to_vec();
+        nested_trees.retain(|tree| root.is_some_and(|root| tree.starts_with(root)));
+        Ok(Self {
+            git_folder: root.and_then(|root| own_folders(root).into_iter().nth(1)),
+            entries: entries_of(&records),
+            present: Present::default(),
+            failure: None,
+            store,
+            folder,
+            records,
+            damaged,
+            restores,
+            undone,
+            nested_trees,
+        })
     }
 
     pub fn root(&self) -> Option<&Path> {
         self.folder.root.as_deref()
     }
 
-    pub fn damaged_records(&self) -> usize {
-        self.damaged.len()
+    /// Frees the checkpoint's index, which only planning needs.
+    pub fn forget_present(&mut self) {
+        self.present = Present::default();
     }
 
-    /// The latest first.
-    pub fn steps(&self) -> impl Iterator<Item = &Record> {
-        self.records.iter().rev().filter(|record| record.step().is_some())
+    pub fn is_damaged(&self) -> bool {
+        !self.damaged.is_empty()
     }
 
-    pub fn step(&self, id: u64) -> Result<&Record> {
-        let step = self.steps().find(|step| step.id == Some(id));
-        step.with_context(|| format!("there is no step {id}; see guard-exec undo --list"))
+    /// The oldest first.
+    pub fn entries(&self) -> impl DoubleEndedIterator<Item = &Entry> {
+        self.entries.iter()
     }
 
-    pub fn changes(&self, record: &Record) -> Result<Vec<Change>> {
-        record.changes(&self.folder)
+    /// The oldest first.
+    pub fn steps(&self) -> impl DoubleEndedIterator<Item = &Entry> {
+        self.entries().filter(|entry| entry.author == Author::Step)
     }
 
-    /// Whether the step's change to `path` has been taken back, or with `None` all of the step.
-    pub fn is_undone(&self, step: &Record, path: Option<&Path>) -> bool {
-        let finished = || self.restores.iter().filter(|restore| restore.finished);
-        // A rewind also takes back the undos that came after its step.
-        let stands = |restore: &Restore| {
-            !finished().any(|later| {
-                matches!(later.goal, Goal::Rewind { step } if (step..later.number).contains(&restore.number))
-            })
-        };
-        let covers = |restore: &&Restore| match &restore.goal {
-            Goal::Undo { steps, paths } => {
-                let is_below = |path: &Path| paths.iter().any(|chosen| path.starts_with(&chosen.0));
-                steps.contains(&step.number) && (paths.is_empty() || path.is_some_and(is_below))
-            }
-            Goal::Rewind { step: first } => (*first..restore.number).contains(&step.number),
-            Goal::Redo { .. } => false,
-        };
-        finished().filter(covers).any(stands)
+    pub fn entry(&self, id: Id) -> Result<&Entry> {
+        let entry = self.entries().find(|entry| entry.id == id);
+        entry.with_context(|| format!("there is no step {id}; see guard-exec undo --list"))
     }
 
-    /// Takes back a step, or with `paths` what it did at and below those.
-    pub fn undo(&self, id: u64, paths: &[PathBuf]) -> Result<Plan> {
-        let step = self.step(id)?;
-        let mut changes = self.changes(step)?;
-        changes.retain(|change| is_chosen(&change.path, paths));
-        ensure!(
-            paths.is_empty() || !changes.is_empty(),
-            "step {id} changed nothing there; see guard-exec diff {id} --stat"
-        );
-        self.undo_changes(step, changes, vec![step.number], paths)
+    /// The user's latest in this workspace, whether or not it caused a step.
+    pub fn latest_prompt(&self) -> Option<Prompt> {
+        prompts::latest_in(self.store, self.root())
     }
 
-    /// As `undo`, for the latest step that has something left to take back.
-    pub fn undo_latest(&self, paths: &[PathBuf]) -> Result<Option<Plan>> {
-        // Steps whose files are as before count as undone too, or they would come up again later.
-        let mut passed = Vec::new();
-        for step in self.steps().filter(|step| !self.is_undone(step, None)) {
-            ensure!(
-                self.damaged.iter().all(|number| *number < step.number),
-                "the latest step cannot be read, as the store is damaged; name an earlier one from guard-exec undo --list"
-            );
-            let mut changes = self.changes(step)?;
-            changes.retain(|change| {
-                is_chosen(&change.path, paths) && !self.is_undone(step, Some(&change.path))
-            });
-            passed.push(step.number);
-            let plan = self.undo_changes(step, changes, passed.clone(), paths)?;
-            if !plan.items.is_empty() || plan.is_of_a_lost_step() {
-                return Ok(Some(plan));
-            }
+    /// From before its first record to after its last, sorted by path.
+    pub fn changes(&self, entry: &Entry, paths: &[PathBuf]) -> Result<Vec<Change>> {
+        let mut all: Vec<Change> = Vec::new();
+        for record in &entry.records {
+            all.extend(self.changes_in(record, paths)?);
         }
-        ensure!(self.damaged.is_empty(), "a step cannot be read, as the store is damaged");
-        Ok(None)
-    }
-
-    pub fn rewind(&self, id: u64) -> Result<Plan> {
-        let step = self.step(id)?;
-        let migrated = step.step().is_some_and(|step| step.migrated);
-        ensure!(
-            !migrated,
-            "step {id} is from before checkpoints were taken; use guard-exec undo {id}"
-        );
-        let since = || self.records.iter().filter(|record| record.number >= step.number);
-        let is_whole = self.damaged.iter().all(|number| *number < step.number)
-            && since().zip(step.number..).all(|(record, number)| record.number == number)
-            && !since().any(Record::is_lost);
-        ensure!(
-            is_whole,
-            "cannot rewind to step {id}, as a part of the history since is damaged; undo the steps one by one"
-        );
-        self.plan(Goal::Rewind { step: step.number }, Some(step), since())
-    }
-
-    /// Takes back the latest undo or rewind, with the tries at it that were cut short.
-    pub fn redo(&self) -> Result<Option<Plan>> {
-        let Some((latest, earlier)) = self.restores.split_last() else { return Ok(None) };
-        ensure!(
-            self.damaged.iter().all(|number| *number < latest.number),
-            "the latest undo cannot be told, as the store is damaged"
-        );
-        let latest_first = earlier.iter().rev();
-        let tries = latest_first.take_while(|it| !it.finished && it.goal == latest.goal);
-        let restores: Vec<_> = tries.chain([latest]).map(|restore| restore.number).collect();
-        let number = match &latest.goal {
-            Goal::Undo { steps, .. } => steps.last(),
-            Goal::Rewind { step } => Some(step),
-            Goal::Redo { .. } => None,
-        };
-        let step = self.steps().find(|step| Some(&step.number) == number);
-        let records = self.records.iter().filter(|record| restores.contains(&record.number));
-        self.plan(Goal::Redo { restores: restores.clone() }, step, records).map(Some)
-    }
-
-    fn undo_changes(
-        &self,
-        step: &Record,
-        changes: Vec<Change>,
-        steps: Vec<u64>,
-        paths: &[PathBuf],
-    ) -> Result<Plan> {
-        let goal = Goal::Undo { steps, paths: paths.iter().cloned().map(StoredPath).collect() };
-        let mut wishes = BTreeMap::new();
-        add_wishes(&mut wishes, changes, false);
-        self.finish_plan(goal, Some(step), wishes, step.number)
-    }
-
-    /// Takes back these records, which are in order.
-    fn plan<'r>(
-        &self,
-        goal: Goal,
-        step: Option<&Record>,
-        records: impl Iterator<Item = &'r Record>,
-    ) -> Result<Plan> {
-        let (mut wishes, mut first) = (BTreeMap::new(), u64::MAX);
-        for record in records {
-            add_wishes(&mut wishes, self.changes(record)?, matches!(record.cause, Cause::Nobody));
-            first = first.min(record.number);
-        }
-        self.finish_plan(goal, step, wishes, first)
-    }
-
-    fn finish_plan(
-        &self,
-        goal: Goal,
-        step: Option<&Record>,
-        mut wishes: BTreeMap<PathBuf, Wish>,
-        first: u64,
-    ) -> Result<Plan> {
-        if wishes.keys().any(|path| git::split(path).is_some() || git::is_object(path)) {
-            self.spare_other_work_trees(&mut wishes, &goal, step);
-            self.add_pruned_objects(&mut wishes, first)?;
-        }
-        let items = plan::items(self.store, &self.present, wishes);
-        Ok(Plan { goal, step: step.cloned(), items })
-    }
-
-    fn spare_other_work_trees(
-        &self,
-        wishes: &mut BTreeMap<PathBuf, Wish>,
-        goal: &Goal,
-        step: Option<&Record>,
-    ) {
-        let Some(root) = self.root().filter(|_| !matches!(goal, Goal::Redo { .. })) else { return };
-        let folders = step.and_then(Record::step).into_iter().flat_map(|step| &step.folders);
-        let covered: Vec<_> = folders.map(|folder| &*folder.0).chain([root]).collect();
-        let theirs = git::state_of_other_work_trees(root, &covered);
-        wishes.retain(|path, _| !theirs.iter().any(|own| path.starts_with(own) && own.exists()));
-    }
-
-    /// A branch or a stash that comes back needs its objects, which a later `git gc` may have removed.
-    fn add_pruned_objects(&self, wishes: &mut BTreeMap<PathBuf, Wish>, first: u64) -> Result<()> {
-        let returning = wishes.iter().filter(|(_, wish)| wish.wanted.is_some());
-        let mut repositories: Vec<_> =
-            returning.filter_map(|(path, _)| Some(git::split(path)?.0.to_owned())).collect();
-        repositories.dedup();
-        for record in self.records.iter().filter(|record| record.number >= first) {
-            for Change { path, before, after } in
-                record.changes_if_whole(&self.folder)?.unwrap_or_default()
-            {
-                let is_needed = git::is_object(&path)
-                    && repositories.iter().any(|folder| path.starts_with(folder));
-                if is_needed && after.is_none() {
-                    wishes.entry(path).or_insert(Wish { wanted: before, left: Some(None) });
+        if entry.records.len() > 1 {
+            all.sort_by(|one, other| one.path.cmp(&other.path));
+            all.dedup_by(|later, first| {
+                let is_same_path = later.path == first.path;
+                if is_same_path {
+                    first.after = later.after.take();
                 }
+                is_same_path
+            });
+            all.retain(|change| change.before != change.after);
+        }
+        Ok(all)
+    }
+
+    /// Those at and below `paths`. Whoever works in a work tree inside this one changes it at any
+    /// time, so that is left out unless the step made or used it, or the user asks for it.
+    pub(super) fn changes_in(&self, record: &Record, paths: &[PathBuf]) -> Result<Vec<Change>> {
+        let mut changes = record.changes(&self.folder)?;
+        changes.retain(|change| is_chosen(&change.path, paths));
+        let is_its_own = |tree: &Path, changes: &[Change]| match &record.cause {
+            Cause::Step(Step { folders, .. }) => {
+                let link = tree.join(DOT_GIT);
+                folders.is_empty()
+                    || folders.iter().any(|folder| folder.0 == tree)
+                    || changes.iter().any(|change| change.path == link)
+            }
+            Cause::Restore { .. } => true,
+            Cause::Nobody => false,
+        };
+        for tree in &self.nested_trees {
+            if !paths.iter().any(|path| path.starts_with(tree)) && !is_its_own(tree, &changes) {
+                changes.retain(|change| !change.path.starts_with(tree));
             }
         }
-        Ok(())
+        Ok(changes)
+    }
+
+    /// Whether the path is this work tree's, or its repository's.
+    pub(super) fn is_its_own(&self, path: &Path) -> bool {
+        self.root().into_iter().chain(self.git_folder.as_deref()).any(|it| path.starts_with(it))
+            && !self.nested_trees.iter().any(|tree| path.starts_with(tree))
+    }
+
+    /// The folder of git's or jj's in which the path lies, and the rest of it.
+    pub fn split_state<'p>(&self, path: &'p Path) -> Option<(&'p Path, &'p Path)> {
+        let is_it = |folder: &&Path| {
+            folder.ends_with(DOT_JJ) || self.git_folder.as_deref() == Some(*folder)
+        };
+        let other =
+            || path.ancestors().find(is_it).and_then(|it| Some((it, path.strip_prefix(it).ok()?)));
+        layout::split(path).or_else(other)
+    }
+
+    /// Whether all of it has been taken back.
+    pub fn is_undone(&self, entry: &Entry) -> bool {
+        entry.records.iter().all(|record| self.is_taken_back(record.number, None))
+    }
+
+    /// Whether the record's change to `path` has been taken back, or with `None` all of it.
+    pub(super) fn is_taken_back(&self, record: u64, path: Option<&Path>) -> bool {
+        self.undone.iter().map(Rc::as_ref).any(|Undone { records, paths }| {
+            records.contains(&record)
+                && (paths.is_empty() || path.is_some_and(|path| is_chosen(path, paths)))
+        })
+    }
+
+    pub(super) fn record(&self, number: u64) -> Option<&Record> {
+        self.records.get(self.records.binary_search_by_key(&number, |it| it.number).ok()?)
     }
 }
 
-impl Plan {
-    pub fn is_of_a_lost_step(&self) -> bool {
-        let is_lost = self.step.as_ref().is_some_and(Record::is_lost);
-        is_lost && matches!(self.goal, Goal::Undo { .. })
+impl Entry {
+    /// `None` if it is no step.
+    pub fn step(&self) -> Option<&Step> {
+        self.records.last()?.step().filter(|_| self.author == Author::Step)
+    }
+
+    pub fn run(&self) -> Option<&str> {
+        self.step().map(|step| &*step.run)
+    }
+
+    pub fn prompt(&self) -> Option<&Prompt> {
+        self.step()?.prompt.as_ref()
+    }
+
+    pub fn command(&self) -> &str {
+        match (self.author, self.step()) {
+            (_, Some(step)) => &step.command,
+            (Author::Redo, _) => "(guard-exec redo --force)",
+            _ => "(between steps)",
+        }
+    }
+
+    pub fn time(&self) -> Time {
+        self.records[0].time
+    }
+
+    /// The checkpoint before it was damaged, so what it changed is not known.
+    pub fn is_lost(&self) -> bool {
+        self.records.iter().any(Record::is_lost)
+    }
+
+    /// The first few of the paths that it destroyed and undo did not have, each with the reason.
+    pub fn unsaved(&self) -> impl Iterator<Item = (&Path, String)> {
+        let all = self.records.iter().filter_map(Record::step).flat_map(|step| &step.unsaved);
+        all.map(|(path, why)| (&*path.0, why.to_string()))
     }
 }
 
-/// A path goes back to what it was before the first of its changes.
-fn add_wishes(wishes: &mut BTreeMap<PathBuf, Wish>, changes: Vec<Change>, is_nobodys: bool) {
-    for Change { path, before, after } in changes {
-        let wish = wishes.entry(path).or_insert(Wish { wanted: before, left: Some(None) });
-        wish.left = (wish.left.is_some() && !is_nobodys).then_some(after);
+/// A call that was never reported as finished did not run, if its user was asked about it or its
+/// agent has reported another. What changed meanwhile is then nobody's.
+fn entries_of(records: &[Record]) -> Vec<Entry> {
+    let (mut entries, mut positions) = (Vec::<Entry>::new(), HashMap::new());
+    let mut last_finished = HashMap::new();
+    for record in records {
+        let (id, author) = match (&record.cause, record.id) {
+            (Cause::Step(_), Some(id)) => (Id::Step(id), Author::Step),
+            (Cause::Restore { goal: Goal::Redo { .. }, forced: true, .. }, _) => {
+                (Id::Between(record.number), Author::Redo)
+            }
+            (Cause::Restore { .. }, _) => continue,
+            _ => (Id::Between(record.number), Author::Nobody),
+        };
+        if let Some(step) = record.step().filter(|it| it.call == Some(CallState::Finished)) {
+            let latest = last_finished.entry(&*step.run).or_insert(record.time);
+            *latest = record.time.max(*latest);
+        }
+        let position = record.id.map(|id| *positions.entry(id).or_insert(entries.len()));
+        match position.and_then(|position| entries.get_mut(position)) {
+            Some(entry) => entry.records.push(record.clone()),
+            None => entries.push(Entry { id, author, records: vec![record.clone()] }),
+        }
     }
+    for entry in &mut entries {
+        let did_not_run = entry.step().is_some_and(|step| match step.call {
+            Some(CallState::Doubtful) => true,
+            Some(CallState::Announced) => (last_finished.get(&*step.run))
+                .is_some_and(|time| step.folders.is_empty() || *time > entry.time()),
+            Some(CallState::Finished) | None => false,
+        });
+        if did_not_run && !entry.is_lost() {
+            entry.author = Author::Nobody;
+        }
+    }
+    entries
+}
+
+/// The restores that stand, and what counts as undone. A rewind and a redo go back to an earlier
+/// moment, and with it to what was undone then.
+fn replay_restores(records: &[Record]) -> (Vec<u64>, Vec<Rc<Undone>>) {
+    let (mut restores, mut states) = (Vec::new(), vec![(0, Vec::new())]);
+    for Record { number, cause, .. } in records {
+        let Cause::Restore { goal, finished, .. } = cause else { continue };
+        match goal {
+            Goal::Redo { restores: redone } => {
+                restores.retain(|it| !(*finished && redone.contains(it)))
+            }
+            _ => restores.push(*number),
+        }
+        let before = |number: u64| -> Vec<Rc<Undone>> {
+            let earlier = states.iter().rfind(|(since, _)| *since < number);
+            earlier.map(|(_, undone)| Vec::clone(undone)).unwrap_or_default()
+        };
+        let (mut undone, taken, paths) = match goal {
+            _ if !finished => continue,
+            Goal::Undo { steps, paths } => {
+                let is_a_redo =
+                    |it: &&Record| it.id.is_none() && !matches!(it.cause, Cause::Nobody);
+                let redos =
+                    records.iter().filter(is_a_redo).filter(|it| steps.contains(&it.number));
+                let undone = redos.flat_map(|redo| before(redo.number)).chain(before(*number));
+                (undone.collect(), steps.clone(), paths.iter().map(|it| it.0.clone()).collect())
+            }
+            Goal::Rewind { step } => (before(*step), (*step..*number).collect(), Vec::new()),
+            Goal::Redo { restores } => {
+                (before(restores.iter().copied().min().unwrap_or(*number)), Vec::new(), Vec::new())
+            }
+        };
+        undone.push(Rc::new(Undone { records: taken.into_iter().collect(), paths }));
+        states.push((*number, undone));
+    }
+    (restores, states.pop().map(|(_, undone)| undone).unwrap_or_default())
 }
 
 pub fn is_chosen(path: &Path, chosen: &[PathBuf]) -> bool {
     chosen.is_empty() || chosen.iter().any(|chosen| path.starts_with(chosen))
+}
+
+impl fmt::Display for Id {
+    fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
+        match self {
+            Self::Step(id) => f.pad(&id.to_string()),
+            Self::Between(number) => f.pad(&format!("b{number}")),
+        }
+    }
+}
+
+impl FromStr for Id {
+    type Err = std::num::ParseIntError;
+
+    fn from_str(word: &str) -> Result<Self, Self::Err> {
+        match word.strip_prefix('b') {
+            Some(number) => number.parse().map(Self::Between),
+            None => word.parse().map(Self::Step),
+        }
+    }
 }

@@ -9,9 +9,8 @@ use anyhow::ensure;
 use super::file_state::FileState;
 use super::losses::{Harm, Loss};
 use crate::effects::{Access, Effect, EffectKind, Invocation, Place};
-use crate::host::git::Git;
+use crate::host::git::{DOT_GIT, Git, work_tree_of};
 use crate::host::machine::ThisMachine;
-use crate::host::workspace::work_tree_of;
 use crate::policy::{Decision, Finding, may_use_other_repository};
 use crate::rules::RuleId;
 
@@ -116,7 +115,7 @@ fn may_bring_files(effect: &Effect) -> bool {
 }
 
 /// A finding about one path has that path's stakes; one about a program has all of that command's.
-fn losses_behind<'a>(decision: &'a Decision, finding: &Finding) -> Vec<Loss<'a>> {
+fn losses_behind(decision: &Decision, finding: &Finding) -> Vec<Loss> {
     let all = &decision.analysis().effects;
     let effects = match finding.effect.and_then(|index| all.get(index)) {
         Some(run @ Effect { kind: EffectKind::Run(_), .. }) => {
@@ -137,11 +136,11 @@ fn count_beyond_git(
     let mut committed = HashSet::new();
     for Loss { target, .. } in losses {
         let work_tree = work_tree_of(&target.path)?;
-        let history = work_tree.join(".git");
+        let history = work_tree.join(DOT_GIT);
         if files.keys().any(|file| file.starts_with(&history)) {
             return None;
         }
-        let git = Git::open(work_tree, deadline).ok()?;
+        let git = Git::around(work_tree, deadline).ok()?;
         let changed: HashSet<_> = git.changed_paths(&target.path).ok()?.into_iter().collect();
         let tracked = git.files("--cached", &target.path).ok()?;
         committed.extend(tracked.into_iter().filter(|file| !changed.contains(file)));

@@ -4,20 +4,22 @@ use std::path::Path;
 use std::thread;
 use std::time::{Duration, Instant};
 
-use anyhow::{Error, Result};
+use anyhow::Result;
 
-use super::file_state::Time;
-use super::history::{Ending, History};
-use super::named::{Covered, NamedFiles};
+use super::checkpoint::Scope;
+use super::gap::NotSaved;
+use super::history::{Ending, History, Present};
+use super::named::{NamedFiles, Outcome};
 use super::needs::{Insight, Needs};
+use super::saved::Saved;
 use super::store::Store;
-use super::store::journal::{Event, Journal, OpenStep, Seen, Shortage};
-use super::store::records::{Cause, Step, StoredPath};
-use super::warnings;
+use super::store::journal::{Event, Journal, OpenStep, Seen, Watch};
+use super::store::records::{CallState, Cause, Step, StoredPath};
+use super::{prompts, warnings};
+use crate::effects::Extent;
 use crate::host::ancestry::Process;
-use crate::host::{background, fence};
+use crate::host::{background, debug, fence};
 use crate::judge::Judge;
-use crate::policy::{Decision, Kept};
 use crate::text;
 
 /// For all of one request's saving. Hooks are set up to wait 30 s beyond any question.
@@ -25,6 +27,8 @@ const PATIENCE: Duration = Duration::from_secs(25);
 
 /// File tools take no checkpoint, but one is due when the journal has this many lines to work off.
 const MOST_EVENTS: usize = 200;
+
+const MOST_NAMES: usize = 64;
 
 const SHELLS: [&str; 6] = ["sh", "bash", "dash", "zsh", "ksh", "ash"];
 
@@ -44,65 +48,50 @@ pub enum Route {
 }
 
 pub struct Request<'a> {
-    pub decision: &'a Decision,
+    pub needs: &'a Needs,
     pub route: &'a Route,
     /// The id of its decision.
     pub id: &'a str,
     pub run: &'a str,
+    pub command: &'a str,
     pub redact: &'a dyn Fn(&str) -> String,
+    /// The agent's user is yet to be asked about it.
+    pub is_doubtful: bool,
+    pub has_background_job: bool,
+    /// The watch will add all that its processes change.
+    pub is_watched: bool,
 }
 
-#[derive(Default)]
-#[must_use]
-pub struct Begun {
-    /// Why content that the request is known to destroy is not saved.
-    pub not_saved: Option<Error>,
-    /// About what else undo will miss. The same one does not come twice in a day.
-    pub warning: Option<String>,
-    pub kept: Kept,
-}
-
-/// Saves what it takes to undo the request.
-pub fn begin(judge: &Judge, request: &Request) -> Begun {
-    let insight =
-        if let Route::Hook { insight, .. } = request.route { *insight } else { Insight::Command };
-    let is_wanted = judge.config.undo.enabled && *request.route != Route::Watch;
-    let needs = is_wanted.then(|| Needs::of(judge, request.decision, insight));
-    let Some(needs) = needs else { return Begun::default() };
-    if needs.is_empty() {
-        return Begun { kept: Kept::NamedFiles, ..Begun::default() };
+/// Saves what it takes to undo the request. Its step begins only if that `is_enough`.
+pub fn begin(judge: &Judge, request: &Request, is_enough: &dyn Fn(&Saved) -> bool) -> Saved {
+    if request.needs.is_empty() {
+        return Saved::default();
     }
-    let (store, deadline) = (Store::of(judge), Instant::now() + PATIENCE);
-    let saving = Saving { judge, store: &store, request, needs: &needs, deadline };
+    let (store, deadline) =
+        (Store::open(&judge.places, &judge.config.undo), Instant::now() + PATIENCE);
+    let saving = Saving { judge, store: &store, request, deadline };
     // Inside a fence the store cannot be written, and it was for the guard outside to save.
     if fence::is_inside(&judge.places) {
-        return Begun { kept: saving.kept_outside().unwrap_or_default(), ..Begun::default() };
+        return saving.saved_outside();
     }
-    let begun = match saving.open_step() {
-        Ok(Opened { not_saved, shortage, to_await, kept }) => {
+    let saved = match saving.open_step(is_enough) {
+        Ok((saved, to_await)) => {
             if let Some((key, process)) = to_await {
-                background::detach(|| end_with(judge, &key, process));
+                background::detach(|| end_with(judge, &key, process, request.has_background_job));
             }
-            Begun {
-                kept: if not_saved.is_some() { Kept::Nothing } else { kept },
-                not_saved,
-                warning: shortage.and_then(|shortage| warnings::about_shortage(judge, shortage)),
-            }
+            saved
         }
-        Err(error) if saving.foresees_a_loss() => {
-            Begun { not_saved: Some(error), ..Begun::default() }
-        }
-        Err(error) => Begun { warning: warnings::about_failure(judge, &error), ..Begun::default() },
+        Err(error) => saving.after_failure(error.into()),
     };
     if Instant::now() + PATIENCE / 2 < deadline {
         store.sweep_if_due();
     }
-    begun
+    saved
 }
 
 /// Ends the step, so that what changes from now on is not taken for its doing.
 pub fn end(judge: &Judge, key: &str) -> Result<()> {
-    let store = Store::of(judge);
+    let store = Store::open(&judge.places, &judge.config.undo);
     let folder = store.history_folder(judge.workspace.root.as_deref());
     let find =
         |journal: &Journal| journal.open_steps().into_iter().rfind(|step| step.key == key).cloned();
@@ -112,7 +101,9 @@ pub fn end(judge: &Judge, key: &str) -> Result<()> {
     }
     let mut history = History::lock(&store, folder)?;
     match find(&history.journal) {
-        Some(step) if step.has_checkpoint() => drop(history.checkpoint(&[], Ending::Step(key))?),
+        Some(step) if step.has_checkpoint() || step.watch.is_some() => {
+            history.checkpoint(&Scope::default(), Ending::Step(key))?;
+        }
         Some(step) => {
             let again =
                 |seen: Seen| Some(Seen { state: store.look_and_keep(&seen.path).ok()?, ..seen });
@@ -127,160 +118,162 @@ pub fn end(judge: &Judge, key: &str) -> Result<()> {
 }
 
 /// The guard is gone once it has become the command, so a process of its own waits for the end.
-fn end_with(judge: &Judge, key: &str, command: Process) {
-    const PAUSE: Duration = Duration::from_millis(200);
-    while command.is_alive() {
-        thread::sleep(PAUSE / 2);
-    }
-    // A script may go on to the next command, whose checkpoint will do, or remove the whole folder.
-    thread::sleep(PAUSE);
-    if !command.group_lives_on() {
-        drop(end(judge, key));
-    }
+fn end_with(judge: &Judge, key: &str, command: Process, has_job: bool) {
+    command.wait_for_end();
+    // A script may go on to the next command, whose checkpoint will do. A job gets time to start.
+    thread::sleep(Duration::from_millis(if has_job { 250 } else { 50 }));
+    // If this fails, the next checkpoint ends the step.
+    debug::if_failed("end the step", end(judge, key));
 }
 
 struct Saving<'a> {
     judge: &'a Judge,
     store: &'a Store<'a>,
     request: &'a Request<'a>,
-    needs: &'a Needs<'a>,
     deadline: Instant,
 }
 
-#[derive(Default)]
-struct Opened {
-    not_saved: Option<Error>,
-    shortage: Option<Shortage>,
-    /// The step's key, and the process with which it ends.
-    to_await: Option<(String, Process)>,
-    kept: Kept,
-}
+/// A step's key, and the process with which it ends.
+type Awaited = (String, Process);
 
 impl Saving<'_> {
-    fn open_step(&self) -> Result<Opened> {
+    fn open_step(&self, is_enough: &dyn Fn(&Saved) -> bool) -> Result<(Saved, Option<Awaited>)> {
+        let Request { needs, run, .. } = self.request;
         let folder = self.store.history_folder(self.judge.workspace.root.as_deref());
+        debug::if_failed("look for this project's old place", self.store.follow_move(&folder));
         let mut history = History::lock(self.store, folder)?;
-        if let Some(parent) = self.parent_step(&history.journal).cloned() {
-            return self.join(&mut history, &parent);
-        }
-
-        let (mut covered, mut opened) = (Covered::default(), Opened::default());
-        if !self.needs.folders.is_empty() {
-            let present = history.checkpoint(&self.needs.folders, Ending::BeforeStep)?;
-            covered = Covered { folders: present.folders, except: present.left_out };
-            covered.folders.retain(|folder| self.needs.folders.contains(folder));
-            opened.shortage =
-                history.journal.checkpoint.as_ref().and_then(|last| last.gaps.shortage);
+        let parent = self.parent_step(&history.journal).cloned();
+        let (mut saved, mut present) = (Saved::default(), None);
+        if let Some(parent) = &parent {
+            saved = covered_by(parent, &history.journal);
+        } else if !needs.scope.folders.is_empty() {
+            let Present { index, mut folders, gaps } =
+                history.checkpoint(&needs.scope, Ending::BeforeStep(run))?;
+            folders.retain(|folder| needs.scope.folders.contains(folder));
+            (saved, present) = (Saved { folders, gaps, ..saved }, Some(index));
         } else if history.journal.events.len() > MOST_EVENTS {
-            history.checkpoint(&[], Ending::None)?;
-        }
-        let (files, outcome) = self.save_named(&covered);
-        (opened.not_saved, opened.kept) = (outcome.err(), covered.kept(&self.needs.folders));
-        if covered.folders.is_empty() && files.is_empty() {
-            return Ok(opened);
+            history.checkpoint(&Scope::default(), Ending::BeforeStep(run))?;
         }
 
-        let Request { decision, route, id, run, redact } = self.request;
-        let script = (**route == Route::Shim { is_shell: false }).then(enclosing_script).flatten();
-        let command =
-            script.map_or_else(|| decision.command().to_owned(), |script| script.command_line());
-        let (key, process) = match route {
-            Route::Hook { key, .. } => (key.clone(), None),
-            Route::Piped { key, .. } => (key.clone(), Some(Process::this())),
+        let workspace = &self.judge.workspace;
+        let named = NamedFiles::new(self.store, workspace, &saved, present.as_ref(), self.deadline);
+        let Outcome { files, lost, failure } = named.save(&needs.losses);
+        saved.failure = failure.map(NotSaved::from);
+        if !is_enough(&saved) {
+            self.store.call_for_sweep();
+            return Ok((saved, None));
+        }
+        let shortage = saved.gaps.iter().find(|(_, reason)| reason.is_a_shortage());
+        saved.warning = shortage.and_then(|gap| warnings::about_shortage(self.judge, gap));
+
+        let mut to_await = None;
+        match parent {
+            _ if files.is_empty() && (parent.is_some() || saved.folders.is_empty()) => {}
+            Some(OpenStep { key, .. }) => {
+                history.append(Event::Join { key, files, names: Vec::new() })?;
+            }
+            None => {
+                let step;
+                (step, to_await) = self.new_step(&saved);
+                history.append(Event::Begin(OpenStep { files, ..step }))?;
+            }
+        }
+        if !lost.is_empty() {
+            history.sync(lost.iter())?;
+        }
+        Ok((saved, to_await))
+    }
+
+    fn new_step(&self, saved: &Saved) -> (OpenStep, Option<Awaited>) {
+        let Request { needs, route, id, run, redact, is_doubtful, is_watched, .. } = *self.request;
+        let script = (*route == Route::Shim { is_shell: false }).then(enclosing_script).flatten();
+        let command = script.map_or_else(|| self.request.command.into(), |it| it.command_line());
+        let (key, process, call) = match route {
+            Route::Hook { key, insight } if is_doubtful || *insight == Insight::FailingEdit => {
+                (&**key, None, Some(CallState::Doubtful))
+            }
+            Route::Hook { key, .. } => (&**key, None, Some(CallState::Announced)),
+            Route::Piped { key, .. } => (&**key, Some(Process::this()), None),
             Route::Command | Route::Shim { .. } | Route::Watch => {
-                let process = script.unwrap_or_else(Process::this);
-                opened.to_await = Some(((*id).to_owned(), process));
-                ((*id).to_owned(), Some(process))
+                (id, Some(script.unwrap_or_else(Process::this)), None)
             }
         };
-        // With no key, nothing ends it before the next checkpoint.
-        let goes_on = decision.analysis().has_background_job;
-        opened.to_await.take_if(|_| goes_on);
         let step = Step {
-            folders: covered.folders.into_iter().map(StoredPath).collect(),
+            folders: saved.folders.iter().cloned().map(StoredPath).collect(),
+            prompt: prompts::of_run(self.store, run),
+            call,
             ..Step::new(run, &redact(&command))
         };
-        history.append(Event::Begin(OpenStep {
-            key: if goes_on { format!("{key}&") } else { key },
-            time: Time::now(),
-            cause: Cause::Step(step),
+        // A search or a discard names a whole folder, and changes little of it.
+        let exact = needs.losses.iter().filter(|loss| {
+            !is_watched && loss.is_exact() && !matches!(loss.target.extent, Extent::Some(_))
+        });
+        let step = OpenStep {
             process: process.map(|process| process.name()),
-            files,
-        }))?;
-        Ok(opened)
+            names: exact.take(MOST_NAMES).map(|it| StoredPath(it.target.path.clone())).collect(),
+            watch: is_watched.then_some(Watch::Follows),
+            ..OpenStep::new(key.to_owned(), Cause::Step(step))
+        };
+        let is_ours_to_end = !matches!(route, Route::Piped { .. });
+        (step, process.filter(|_| is_ours_to_end).map(|process| (key.to_owned(), process)))
     }
 
     /// The step that a shim's command is a part of: an ancestor's, or a hook's call in the same run.
     fn parent_step<'j>(&self, journal: &'j Journal) -> Option<&'j OpenStep> {
+        let Request { needs, route, run, .. } = *self.request;
         let mut open = journal.open_steps();
         open.retain(|step| {
-            self.needs.folders.iter().all(|wanted| step.folders().any(|folder| folder == wanted))
+            let is_covered = |it: &Path| step.folders().any(|folder| it.starts_with(folder));
+            needs.scope.folders.iter().all(|wanted| is_covered(wanted))
         });
-        if open.is_empty()
-            || !matches!(
-                self.request.route,
-                Route::Shim { .. } | Route::Piped { by_shim: true, .. }
-            )
-        {
+        let is_a_shim = matches!(route, Route::Shim { .. } | Route::Piped { by_shim: true, .. });
+        if open.is_empty() || !is_a_shim {
             return None;
         }
         let ancestors: Vec<_> = Process::lineage().map(|process| process.name()).collect();
         open.into_iter().rfind(|step| {
-            let is_our_run = step.is_of_run(self.request.run);
+            let is_our_run = step.run() == Some(run);
             match &step.process {
                 // Where nothing names the run, each shim has its own.
                 Some(process) => {
-                    ancestors.contains(process)
-                        && (is_our_run || self.request.run.starts_with("pid-"))
+                    ancestors.contains(process) && (is_our_run || run.starts_with("pid-"))
                 }
                 None => is_our_run && step.has_checkpoint(),
             }
         })
     }
 
-    /// What the checkpoint of the command around this one holds, if that is all that is needed.
-    fn kept_outside(&self) -> Option<Kept> {
-        let is_relied_on = self.request.decision.findings().iter().any(|it| it.relaxed.is_some());
-        let folder = is_relied_on
-            .then(|| self.store.history_folder(self.judge.workspace.root.as_deref()))?;
-        let journal = Journal::read(&folder).ok()?;
-        let covered = covered_by(self.parent_step(&journal)?, &journal);
-        let holds_all = self.needs.losses.iter().all(|loss| covered.holds(&loss.target.path));
-        holds_all.then(|| covered.kept(&self.needs.folders))
+    /// What the checkpoint of the command around this one holds.
+    fn saved_outside(&self) -> Saved {
+        let folder = self.store.history_folder(self.judge.workspace.root.as_deref());
+        let journal = Journal::read(&folder).unwrap_or_default();
+        let mut saved =
+            self.parent_step(&journal).map(|it| covered_by(it, &journal)).unwrap_or_default();
+        let mut paths = self.request.needs.losses.iter().map(|loss| &loss.target.path);
+        saved.beyond_fence = paths.find_map(|path| saved.tree(path).err());
+        saved
     }
 
-    fn join(&self, history: &mut History, parent: &OpenStep) -> Result<Opened> {
-        let covered = covered_by(parent, &history.journal);
-        let (files, outcome) = self.save_named(&covered);
-        if !files.is_empty() {
-            history.append(Event::Join { key: parent.key.clone(), files })?;
-        }
-        let kept = covered.kept(&self.needs.folders);
-        Ok(Opened { not_saved: outcome.err(), kept, ..Opened::default() })
-    }
-
-    /// One loss that cannot be saved does not keep the others from it.
-    fn save_named(&self, covered: &Covered) -> (Vec<Seen>, Result<()>) {
-        let mut named = NamedFiles::new(self.store, &self.judge.workspace, covered, self.deadline);
-        let listed = self.needs.losses.iter().map(|loss| named.add(loss)).fold(Ok(()), Result::and);
-        let (files, kept) = named.keep();
-        (files, listed.and(kept))
-    }
-
-    fn foresees_a_loss(&self) -> bool {
-        let nothing = Covered::default();
-        let mut named = NamedFiles::new(self.store, &self.judge.workspace, &nothing, self.deadline);
-        self.needs.losses.iter().any(|loss| named.add(loss).is_err()) || named.has_losses()
+    fn after_failure(&self, error: NotSaved) -> Saved {
+        debug::say(|| format!("nothing is saved: {error}"));
+        self.store.call_for_sweep();
+        let (nothing, workspace) = (Saved::default(), &self.judge.workspace);
+        let named =
+            NamedFiles::new(self.store, workspace, &nothing, None, Instant::now() + PATIENCE / 8);
+        let failure = named.foresees_a_loss(&self.request.needs.losses).then(|| error.clone());
+        let warning = failure.is_none().then(|| warnings::about_failure(self.judge, &error));
+        Saved { failure, warning: warning.flatten(), no_checkpoint: Some(error), ..nothing }
     }
 }
 
-fn covered_by(step: &OpenStep, journal: &Journal) -> Covered {
+fn covered_by(step: &OpenStep, journal: &Journal) -> Saved {
     match journal.checkpoint.as_ref().map(|last| &last.gaps) {
-        Some(gaps) if gaps.paths.len() == gaps.count => Covered {
+        Some(gaps) if gaps.paths.len() == gaps.count => Saved {
             folders: step.folders().cloned().collect(),
-            except: gaps.paths.iter().map(|path| path.0.clone()).collect(),
+            gaps: gaps.listed(),
+            ..Saved::default()
         },
-        _ => Covered::default(),
+        _ => Saved::default(),
     }
 }
 

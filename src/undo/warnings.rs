@@ -1,15 +1,16 @@
 //! Says what undo does not cover: once as a warning, and in full for `doctor`.
 
 use std::fs::File;
+use std::path::{Path, PathBuf};
 use std::time::{Duration, SystemTime};
 
-use anyhow::{Error, Result};
+use anyhow::Result;
 
-use super::checkpoint::MOST_ENTRIES;
+use super::gap::{NotSaved, Reason};
 use super::needs;
 use super::store::Store;
-use super::store::journal::{Journal, Shortage};
-use crate::host::state;
+use super::store::journal::Journal;
+use crate::host::{debug, state};
 use crate::judge::Judge;
 use crate::text;
 
@@ -23,48 +24,41 @@ pub enum Coverage {
     Partial { reason: String, left_out: Vec<String> },
 }
 
-pub fn about_shortage(judge: &Judge, shortage: Shortage) -> Option<String> {
-    is_news(judge).then(|| format!("{}; see guard-exec doctor", describe(shortage)))
+pub fn about_shortage(judge: &Judge, (path, reason): (&PathBuf, &Reason)) -> Option<String> {
+    let path = shown(path, judge.workspace.root.as_deref());
+    is_news(judge).then(|| format!("undo leaves out {path}, as {reason}; see guard-exec doctor"))
 }
 
-pub fn about_failure(judge: &Judge, error: &Error) -> Option<String> {
+pub fn about_failure(judge: &Judge, error: &NotSaved) -> Option<String> {
     is_news(judge)
-        .then(|| format!("no checkpoint was taken, so undo cannot take this back: {error:#}"))
+        .then(|| format!("no checkpoint was taken, so undo cannot take this back: {error}"))
 }
 
 /// Changes nothing.
 pub fn coverage(judge: &Judge) -> Result<Coverage> {
-    let store = Store::of(judge);
+    let store = Store::open(&judge.places, &judge.config.undo);
     let Some(root) = needs::root_to_cover(judge) else { return Ok(Coverage::NoWorkspace) };
     let last = Journal::read(&store.history_folder(Some(root)))?.checkpoint.unwrap_or_default();
-    let shortage = last.gaps.shortage.or((store.free_space() == 0).then_some(Shortage::Disk));
+    let shortage = last.gaps.shortage.or((store.content.free_space() == 0).then_some(Reason::Disk));
     let reason = match shortage {
-        Some(shortage) => describe(shortage),
-        None if last.gaps.count > 0 => format!(
-            "checkpoints leave out what cannot be read or is over {} MB (undo.max_file_mb)",
-            judge.config.undo.max_file_mb
-        ),
-        None if last.index.is_some() => return Ok(Coverage::Whole),
-        None => return Ok(Coverage::NoCheckpointYet),
+        Some(reason) if last.gaps.count == 0 => {
+            format!("checkpoints leave out new files, as {reason}")
+        }
+        _ if last.gaps.count > 0 => "the latest checkpoint leaves out:".into(),
+        _ if last.index.is_some() => return Ok(Coverage::Whole),
+        _ => return Ok(Coverage::NoCheckpointYet),
     };
-    let inside =
-        |path: &std::path::Path| text::printable_path(path.strip_prefix(root).unwrap_or(path));
-    let mut details: Vec<_> = last.gaps.paths.iter().map(|path| inside(&path.0)).collect();
+    let line = |(path, reason): (PathBuf, _)| format!("{}: {reason}", shown(&path, Some(root)));
+    let mut details: Vec<_> = last.gaps.listed().into_iter().map(line).collect();
     if last.gaps.count > details.len() {
         details.push(format!("and {} more", last.gaps.count - details.len()));
     }
     Ok(Coverage::Partial { reason, left_out: details })
 }
 
-fn describe(shortage: Shortage) -> String {
-    match shortage {
-        Shortage::Time => "the checkpoint is taking long, so undo covers only part of the workspace until later commands have finished it".into(),
-        Shortage::Room => "the workspace does not fit into undo.max_store_mb, so undo leaves out its largest files".into(),
-        Shortage::Disk => "the disk is nearly full, so undo leaves out some files".into(),
-        Shortage::TooManyFiles { .. } => format!(
-            "the workspace has over {MOST_ENTRIES} files or is too slow to list, so undo covers only what commands name"
-        ),
-    }
+fn shown(path: &Path, root: Option<&Path>) -> String {
+    let inside = root.and_then(|root| path.strip_prefix(root).ok());
+    text::printable_path(inside.filter(|it| *it != Path::new("")).unwrap_or(path))
 }
 
 /// The mark is an empty file, which even a full disk has room for.
@@ -76,6 +70,8 @@ fn is_news(judge: &Judge) -> bool {
     if marked.is_ok_and(|time| time.elapsed().is_ok_and(|age| age < QUIET)) {
         return false;
     }
-    drop(state::open_to_lock(&mark).and_then(|mark: File| mark.set_modified(SystemTime::now())));
+    let renewed =
+        state::open_to_lock(&mark).and_then(|it: File| it.set_modified(SystemTime::now()));
+    debug::if_failed("note that a warning was given", renewed);
     true
 }

@@ -13,7 +13,7 @@ use crate::judge::Judge;
 use crate::policy::{Finding, Verdict};
 use crate::rules::RuleId;
 use crate::text;
-use crate::undo::{Additions, Owner};
+use crate::undo::{Additions, Insight, Needs, Owner};
 
 pub struct Changes<'a> {
     judge: &'a Judge,
@@ -62,7 +62,9 @@ impl<'a> Changes<'a> {
             let folder = text::from_os(folder);
             if open.is_empty()
                 && *needs_saving
-                && let Err(error) = self.additions.save(&owner, decision)
+                && let Err(error) = self
+                    .additions
+                    .save(&owner, Needs::of(self.judge, decision, Insight::FileTool).losses)
             {
                 if Additions::is_locked(&error) {
                     return Outcome::Later;

@@ -6,10 +6,10 @@ use std::path::{Path, PathBuf};
 
 use super::zones::Zones;
 use crate::effects::{Action, Place, Request, ToolCall, ToolUse, Writing};
+use crate::host::git::work_tree_of;
 use crate::host::permission;
 use crate::host::places::is_system_tree;
 use crate::host::watch::files::Operation;
-use crate::host::workspace::work_tree_of;
 use crate::judge::Judge;
 use crate::policy::{Decision, Finding};
 use crate::rules::{RuleId, lists};

@@ -28,7 +28,8 @@ impl Zones {
         let files = judge.config.files.iter();
         own.extend(files.filter(|file| judge.workspace.root_of(file).is_none()).cloned());
         own.retain(|path| !path.starts_with("/dev") || path.starts_with("/dev/shm"));
-        let mut free = judge.writable_folders();
+        let mut free =
+            [judge.map().project_folders(), judge.map().scratch_folders().to_vec()].concat();
         free.extend(judge.workspace.shared_git_folder());
         let resolved = |paths: Vec<PathBuf>| {
             let real = paths

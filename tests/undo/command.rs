@@ -181,6 +181,11 @@ fn the_preview_says_what_has_changed_again() {
     world.write("README.md", "the user's");
     let preview = stdout(&try_undo(&world, &[]));
     assert!(
+        preview.contains("skip       README.md (changed again since: left alone)\n"),
+        "{preview}"
+    );
+    let preview = stdout(&try_undo(&world, &["--force"]));
+    assert!(
         preview.contains("README.md (changed again since)\n  overwrite  old.log\n"),
         "{preview}"
     );
@@ -231,7 +236,8 @@ fn the_list_says_what_each_step_changed() {
     assert!(humantime::parse_rfc3339(step["time"].as_str().unwrap()).is_ok());
     let expected = serde_json::json!({"id": 1, "time": step["time"], "run": "night", "command": script,
         "files": 3, "modified": ["README.md"], "deleted": ["old.log"], "added": ["new"],
-        "git": ["branch side"], "undone": false, "workspace": world.project});
+        "git": ["branch side"], "undone": false, "workspace": world.project,
+        "prompt": null, "unsaved": []});
     assert_eq!(*step, expected);
 }
 

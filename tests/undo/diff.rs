@@ -30,7 +30,12 @@ fn it_shows_a_chosen_step_its_git_state_and_counts() {
     run(&world, "echo more >>README.md; rm docs/guide.md; printf '\\0' >blob; git branch side");
     run(&world, "rm old.log");
     let stat = succeeded(guard(&world, &["diff", "1", "--stat"]));
-    let expected = "Changed in git: branch side\n README.md     | +1 -0\n blob          | binary, 0 B to 1 B (new)\n \
+    let head = world.git(&["rev-parse", "--short=7", "HEAD"]);
+    assert!(
+        stat.contains(&format!("Changed in git: branch side\n  branch side made at {head}")),
+        "{stat}"
+    );
+    let expected = "\n README.md     | +1 -0\n blob          | binary, 0 B to 1 B (new)\n \
         docs/guide.md | +0 -1 (deleted)\n 3 files changed, +1 -1\n";
     assert!(stat.ends_with(expected), "{stat}");
     let part = succeeded(guard(&world, &["diff", "1", "--", "README.md"]));
@@ -46,7 +51,7 @@ fn a_terminal_gets_colour_and_secrets_but_no_control_characters() {
     let world = world();
     run(&world, r"printf 'a\033[2Jb\n' >README.md; echo API_TOKEN=second-value >.env");
     let piped = succeeded(guard(&world, &["diff"]));
-    assert!(!piped.contains('\x1b') && !piped.contains("second-value"), "{piped}");
+    assert!(piped.contains("+a\x1b[2Jb\n") && !piped.contains("second-value"), "{piped}");
     let mut terminal = Pty::spawn(world.guard().env("TERM", "xterm").arg("diff"));
     terminal.expect("\x1b[32m+API_TOKEN=second-value\x1b[0m");
     terminal.expect(r"+a\u{1b}[2Jb");

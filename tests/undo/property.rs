@@ -132,10 +132,15 @@ fn comes_back(start: Start, compare: Compare, script: &str) {
         let (before, staged) = (picture(), world.git(&["ls-files", "--stage"]));
 
         succeeded(world.guard().args(["-c", script, "bash"]).args(&files).output().unwrap());
-        assert_ne!(picture(), before, "seed {seed}: nothing was destroyed");
+        let (damaged, began) = (picture(), filetime::FileTime::now().unix_seconds() - 1);
+        assert_ne!(damaged, before, "seed {seed}: nothing was destroyed");
         undo(&world, &["--yes"]);
 
-        assert_eq!(picture(), before, "seed {seed}");
+        assert_eq!(
+            picture(),
+            tree::as_restored(before, &damaged, &picture(), began),
+            "seed {seed}"
+        );
         assert_eq!(world.git(&["ls-files", "--stage"]), staged, "seed {seed}");
     }
 }

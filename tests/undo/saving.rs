@@ -252,7 +252,7 @@ fn a_file_too_large_for_checkpoints_is_saved_when_named() {
     run(&world, "touch README.md");
     assert!(
         succeeded(guard(&world, &["doctor"]))
-            .contains("(undo.max_file_mb)\n      storage/dump.bin\n")
+            .contains("      storage/dump.bin: it is over undo.max_file_mb\n")
     );
 
     run_unseen(&world, "rm storage/dump.bin README.md");
@@ -262,13 +262,18 @@ fn a_file_too_large_for_checkpoints_is_saved_when_named() {
 }
 
 #[test]
-fn a_renamed_file_that_cannot_be_saved_is_left_alone() {
+fn a_renamed_file_that_cannot_be_saved_gets_its_name_back() {
     let world = World::new();
     world.configure("version: 1\nundo: {max_save_mb: 1}\n");
     large_old_file(&world, "video.bin");
     run(&world, "mv video.bin film.bin");
-    assert_eq!(guard(&world, &["undo", "--yes"]).status.code(), Some(125));
-    assert_eq!(world.path("film.bin").metadata().unwrap().len(), 2_000_000);
+    for (command, name, other) in
+        [("undo", "video.bin", "film.bin"), ("redo", "film.bin", "video.bin")]
+    {
+        succeeded(guard(&world, &[command, "--yes"]));
+        assert_eq!(world.path(name).metadata().unwrap().len(), 2_000_000);
+        assert!(!world.path(other).exists());
+    }
 }
 
 #[test]
@@ -282,7 +287,7 @@ fn a_workspace_too_large_gives_one_warning_and_keeps_the_small_files() {
     assert_eq!([warnings("touch a"), warnings("perl -e 'unlink glob q(*.md)'")], [1, 0]);
     let checkup = succeeded(guard(&world, &["doctor"]));
     assert!(
-        checkup.contains("does not fit into undo.max_store_mb") && checkup.contains(".bin\n"),
+        checkup.contains(".bin: the workspace does not fit into undo.max_store_mb\n"),
         "{checkup}"
     );
     undo(&world, &["--yes"]);

@@ -9,7 +9,9 @@ use std::time::{Duration, Instant};
 use serde_json::{Value, json};
 
 use crate::common::{World, read};
-use crate::{claude_event, guard, hook, ids, run, steps, succeeded, tool_call, undo, world};
+use crate::{
+    claude_event, guard, hook, ids, run, steps, succeeded, tool_call, try_undo, undo, world,
+};
 
 const UNSEEN_DELETE: &str = "perl -e 'unlink glob q(*.log)'";
 
@@ -72,8 +74,7 @@ fn with_no_event_after_a_call_its_step_ends_with_the_next() {
         &json!({"file_path": "README.md", "content": "two"}),
     );
     world.write("README.md", "two");
-    // The agent asks about this one itself.
-    claude_event(&world, "PreToolUse", "Bash", &json!({"command": "git checkout ."}));
+    claude_event(&world, "PreToolUse", "Bash", &json!({"command": "./other-tool"}));
     world.git(&["checkout", "."]);
     for expected in ["two", "one", "contents of README.md\n"] {
         undo(&world, &["--yes"]);
@@ -128,8 +129,8 @@ fn a_shells_step_ends_soon_after_its_command() {
 }
 
 #[test]
-fn a_background_job_belongs_to_its_step() {
-    let script = format!("(sleep 0.4; {UNSEEN_DELETE}) >/dev/null 2>&1 &");
+fn what_a_job_does_after_its_command_is_reached_by_its_path() {
+    let script = format!("(sleep 1.5; {UNSEEN_DELETE}) >/dev/null 2>&1 &");
     for through_hook in [false, true] {
         let world = world();
         let by_the_agent =
@@ -142,7 +143,12 @@ fn a_background_job_belongs_to_its_step() {
         while world.path("old.log").exists() {
             sleep(Duration::from_millis(20));
         }
-        undo(&world, &["--yes"]);
+        assert_eq!(try_undo(&world, &["--yes"]).status.code(), Some(1));
+        assert!(
+            undo(&world, &["--list"])
+                .contains("(between steps)\n                    deleted old.log")
+        );
+        undo(&world, &["--yes", "--", "old.log"]);
         assert!(world.path("old.log").exists());
     }
 }

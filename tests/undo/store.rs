@@ -50,7 +50,9 @@ fn large_content_goes_before_the_only_copy_of_a_small_file() {
     assert!(size <= 8_000_000, "{size}");
     undo(&world, &["--yes"]);
     assert!(fs::read(world.path("data.bin")).unwrap() == vec![6; 2_000_000]);
-    assert!(stderr(&try_undo(&world, &["3", "--yes"])).contains("has gone to make room"));
+    assert!(
+        stderr(&try_undo(&world, &["3", "--yes", "--force"])).contains("has gone to make room")
+    );
     undo(&world, &["1", "--yes"]);
     assert_eq!(read(world.path("src/draft.rs")), "contents of src/draft.rs\n");
 }
@@ -63,7 +65,7 @@ fn among_small_files_earlier_versions_go_before_a_deleted_one() {
     for version in 0..12 {
         step(&world, || drop(world.write("data.bin", vec![version; 300_000])));
     }
-    assert!(!try_undo(&world, &["3", "--yes"]).status.success());
+    assert!(!try_undo(&world, &["3", "--yes", "--force"]).status.success());
     undo(&world, &["1", "--yes"]);
     assert!(world.path("src/draft.rs").exists());
 }

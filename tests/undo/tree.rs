@@ -62,13 +62,29 @@ pub fn picture(root: &Path) -> Picture {
     picture
 }
 
-/// As `picture`, without the times of folders and links, which change with no change to them.
+/// As `picture`, without times: what replaces other content gets the time of the restore.
 pub fn files(root: &Path) -> Picture {
     let mut picture = picture(root);
-    for (_, node) in picture.iter_mut().filter(|(path, _)| path.is_symlink() || path.is_dir()) {
-        node.modified = (0, 0);
-    }
+    picture.values_mut().for_each(|node| node.modified = (0, 0));
     picture
+}
+
+/// What a restore must make of `damaged`: all as `before`, but that a file which replaces other
+/// content is no older than the restore. `restored` is asked for that time.
+pub fn as_restored(
+    mut before: Picture,
+    damaged: &Picture,
+    restored: &Picture,
+    began: i64,
+) -> Picture {
+    for (path, node) in &mut before {
+        if damaged.get(path).is_some_and(|other| other.content != node.content)
+            && node.modified != (0, 0)
+        {
+            node.modified = restored[path].modified.max((began, 0));
+        }
+    }
+    before
 }
 
 /// Makes one random change below `root`, as any program might.

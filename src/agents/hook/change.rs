@@ -41,6 +41,17 @@ impl Change {
         }
     }
 
+    /// Whether it is an edit whose old text is not there, or is there twice.
+    pub fn is_bound_to_fail(&self, locate: impl Fn(&str) -> PathBuf) -> bool {
+        let Self::Edit { path, replacements, .. } = self else { return false };
+        let Some(Replacement { old: Some(old), everywhere, .. }) = replacements.first() else {
+            return false;
+        };
+        let found =
+            read(&locate(path)).map(|it| it.matches(&old.replace("\r\n", "\n")).take(2).count());
+        !old.is_empty() && (found == Some(0) || found == Some(2) && !everywhere)
+    }
+
     /// The source files that it changes, as they will be. `finished` says that it has been made
     /// already. A file whose content cannot be worked out is left out.
     pub fn outcome(&self, locate: impl Fn(&str) -> PathBuf, finished: bool) -> Vec<ChangedFile> {

@@ -6,9 +6,9 @@ use serde_json::{Value, json};
 use super::tool::{string, strings};
 use super::{Call, Event, Protocol, Tool, key_of_edits};
 use crate::rules::lists::{
-    BACKGROUND_KEYS, CALL_ID_FIELDS, CONVERSATION_FIELDS, CWD_FIELDS, EVENT_FIELDS,
-    EVENTS_AFTER_A_CALL, EVENTS_AFTER_A_FAILURE, EVENTS_BEFORE_A_CALL, PROJECT_FIELDS,
-    TOOL_INPUT_FIELDS, TOOL_NAME_FIELDS,
+    CALL_ID_FIELDS, CONVERSATION_FIELDS, CWD_FIELDS, EVENT_FIELDS, EVENTS_AFTER_A_CALL,
+    EVENTS_AFTER_A_FAILURE, EVENTS_BEFORE_A_CALL, PROJECT_FIELDS, TOOL_INPUT_FIELDS,
+    TOOL_NAME_FIELDS,
 };
 use crate::text;
 
@@ -37,7 +37,6 @@ pub fn parse(protocol: Protocol, input: &[u8]) -> Result<Event> {
     let (name, arguments) = take_tool(protocol, &event, &mut fields)?;
     Ok(Event::Call(Box::new(Call {
         protocol,
-        goes_on: is_left_running(&arguments, &fields),
         id: string(&fields, CALL_ID_FIELDS.iter()),
         tool: Tool::new(protocol, name, arguments)?,
         finished,
@@ -81,13 +80,6 @@ fn outcome(protocol: Protocol, event: &str, fields: &Value) -> Result<(bool, boo
         _ if EVENTS_AFTER_A_FAILURE.contains(event) => (true, true),
         _ => bail!("the event `{}` is not a tool call", text::printable(event)),
     })
-}
-
-fn is_left_running(arguments: &Value, fields: &Value) -> bool {
-    BACKGROUND_KEYS.iter().any(|key| arguments[key] == true)
-        || fields["isBackgrounded"] == true
-        || arguments["mode"] == "async"
-        || fields["tool_response"]["backgroundTaskId"].is_string()
 }
 
 /// The tool's name, as `server:tool` for MCP, and its arguments.

@@ -38,8 +38,6 @@ pub struct Call {
     pub finished: bool,
     /// It ended in an error, so the event has no output.
     pub failed: bool,
-    /// Its command was left running in the background.
-    pub goes_on: bool,
     /// The agent's own name for this one call.
     pub id: Option<String>,
     /// The agent puts a question to its user if the answer asks for that.

@@ -13,8 +13,9 @@ use crate::agents::setup::{self, obstacles};
 use crate::cli::current_folder;
 use crate::config::Overrides;
 use crate::effects::{Request, ToolUse};
+use crate::gate::run::Position;
 use crate::gate::{self, Caller, Outcome};
-use crate::host::crash;
+use crate::host::{crash, debug};
 use crate::judge::Judge;
 use crate::policy::tools::{self, Facts};
 use crate::policy::{self, Decision, Report, Verdict};
@@ -35,7 +36,7 @@ pub fn run(named: Protocol, checking: bool, overrides: &Overrides) -> Result<i32
         Event::EndOfTurn(key) => {
             // No failure is reported, since a block would make the model go on.
             let judge = current_folder().and_then(|cwd| Judge::open(overrides, &cwd));
-            drop(judge.ok().filter(|_| !checking).map(|judge| undo::end(&judge, &key)));
+            judge.ok().filter(|_| !checking).inspect(|judge| end_step(judge, &key));
             return Ok(0);
         }
     };
@@ -46,7 +47,7 @@ pub fn run(named: Protocol, checking: bool, overrides: &Overrides) -> Result<i32
         call.tool.folder.as_ref().map_or(cwd.clone(), |folder| judge.places.locate(folder, &cwd));
     call.tool.follow_rewriting(call.protocol, &cwd);
     if let Some(key) = call.key_of_edits().filter(|_| !checking && !call.finished) {
-        drop(undo::end(&judge, &key));
+        end_step(&judge, &key);
     }
     let answer = if has_own_hook(named, &call, &judge, &project) {
         Answer::no_objection(Vec::new())
@@ -97,17 +98,27 @@ fn has_own_hook(named: Protocol, call: &Call, judge: &Judge, project: &Path) -> 
         && Agent::all().filter(|agent| agent.protocol() == call.protocol).any(is_on)
 }
 
-/// The call has run, so undo may not fail it. A step that stays open ends with the next checkpoint.
+/// The call has run, so undo may not fail it. A step that stays open ends with a later checkpoint.
+fn end_step(judge: &Judge, key: &str) {
+    debug::if_failed("end the step", undo::end(judge, key));
+}
+
 fn finish(judge: &Judge, call: &Call, cwd: &Path, checking: bool) -> Result<Answer> {
     if let Some(is_yes) = call.was_approved().filter(|_| !checking) {
         gate::hear_answer(judge, &call.key(), &call.tool.description(), is_yes);
     }
-    if !checking && !call.goes_on {
-        drop(undo::end(judge, &call.key()));
+    if !checking {
+        end_step(judge, &call.key());
     }
     // The other agents have passed them on before the call.
     let warns_now = call.protocol.traits().warns_afterwards && !call.failed;
     let mut warnings = if warns_now { warnings(judge, call, cwd) } else { Vec::new() };
+    if warns_now && !checking {
+        warnings.extend(undo::take_notices(
+            judge,
+            &Position::find(call.conversation.as_deref()).run.name,
+        ));
+    }
     let output = redacted_output(judge, call)?;
     warnings.extend(output.is_some().then(|| hook::output::NOTE.to_owned()));
     Ok(Answer { output, ..Answer::no_objection(warnings) })
@@ -136,6 +147,8 @@ fn answer(judge: &Judge, call: &Call, cwd: PathBuf, checking: bool, started: Ins
     let warnings = warnings(judge, call, &cwd);
     let context = policy::Context { tool: Some(&facts), ..Default::default() };
     let action = tool.action(hook::shell::dialect(call, judge.config.dialect()));
+    let will_fail =
+        tool.changes().iter().any(|it| it.is_bound_to_fail(|path| judge.places.locate(path, &cwd)));
     let decision = judge.judge_with(&Request::new(action, cwd), context);
     if checking {
         let (verdict, report) = (decision.verdict(), Report::of(&decision));
@@ -151,6 +164,7 @@ fn answer(judge: &Judge, call: &Call, cwd: PathBuf, checking: bool, started: Ins
     }
     let insight = match tool.work {
         Work::Script(_) | Work::Argv(_) => Insight::Command,
+        Work::Other { .. } if tool.is_understood && will_fail => Insight::FailingEdit,
         Work::Other { .. } if tool.is_understood => Insight::FileTool,
         Work::Other { .. } => Insight::UnknownTool,
     };
@@ -165,17 +179,17 @@ fn answer(judge: &Judge, call: &Call, cwd: PathBuf, checking: bool, started: Ins
         ..Caller::new(started, Route::Hook { key: call.key(), insight })
     };
     let (outcome, settled) = gate::settle(judge, &decision, &caller);
+    let mut warnings = caller.warnings;
     let (verdict, message, id) = match outcome {
-        Outcome::Pass(pass) => (Verdict::Allow, String::new(), Some(pass.id)),
-        Outcome::Ask(question) => (Verdict::Ask, question, None),
-        Outcome::Refuse(refusal) => {
-            // It may have been refused only once its files turned out to be too large to save.
-            drop(undo::end(judge, &call.key()));
-            (Verdict::Deny, refusal, None)
+        Outcome::Pass(pass) => {
+            warnings.extend(pass.notices);
+            (Verdict::Allow, String::new(), Some(pass.id))
         }
+        Outcome::Ask(question) => (Verdict::Ask, question, None),
+        Outcome::Refuse(refusal) => (Verdict::Deny, refusal, None),
     };
     let (message, report) = (message.trim_end().to_owned(), Report::of(&settled));
-    Answer { verdict, message, warnings: caller.warnings, id, report, checking, output: None }
+    Answer { verdict, message, warnings, id, report, checking, output: None }
 }
 
 fn reasons(decision: &Decision) -> String {

@@ -98,7 +98,7 @@ impl Script<'_> {
             Route::Piped { key: key.clone(), by_shim: matches!(self.route, Route::Shim { .. }) };
         while feeder.wants_more(&mut has_ended) {
             // If this fails, the step ends with the next checkpoint.
-            drop(undo::end(self.judge, &key));
+            crate::host::debug::if_failed("end the step", undo::end(self.judge, &key));
             let Some(command) = commands.next(&mut has_ended).context("cannot read the script")?
             else {
                 break;

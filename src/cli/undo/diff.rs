@@ -3,19 +3,20 @@
 use std::io::{self, BufWriter, IsTerminal, Write};
 use std::path::{Path, PathBuf};
 
-use anyhow::{Result, ensure};
+use anyhow::{Result, bail};
 
-use super::wording;
+use super::restoring::NOT_RESTORED;
+use super::steps::{self, Steps};
+use super::texts::texts_of;
+use super::{histories_of_run, list, past_to_show, summary, wording};
 use crate::effects::{Action, Reading, Request, ToolCall, ToolUse};
 use crate::host::terminal;
 use crate::judge::Judge;
 use crate::patch::{self, Line};
 use crate::policy::Verdict;
 use crate::text;
-use crate::undo::{self, Change, FileState, Kind, Past, Record, Store, count_of, git, size_of};
-
-/// Larger files are not compared line by line.
-const LARGEST: u64 = 16_000_000;
+use crate::undo::count_of;
+use crate::undo::{Author, Change, Entry, FileState, HistoryFolder, Kind, Net, Past, Store};
 
 #[derive(Clone, Copy)]
 enum Style {
@@ -32,35 +33,66 @@ struct Printer<'a> {
     has_colour: bool,
 }
 
-pub fn run(
+pub struct Asked {
+    pub steps: Vec<Steps>,
+    pub run: Option<String>,
+    pub paths: Vec<PathBuf>,
+    pub stat: bool,
+}
+
+pub fn run(judge: &Judge, store: &Store, here: HistoryFolder, asked: &Asked) -> Result<i32> {
+    if let Some(run) = &asked.run {
+        for history in histories_of_run(store, here, run)? {
+            let past = past_to_show(store, history)?;
+            let steps: Vec<_> = past.steps().filter(|step| step.run() == Some(run)).collect();
+            show(judge, store, &past, &steps, asked)?;
+        }
+        return Ok(0);
+    }
+    let (history, ids) = match &asked.steps[..] {
+        [] => (here, Vec::new()),
+        steps => steps::find(store, here, steps)?,
+    };
+    let past = past_to_show(store, history)?;
+    let mut entries: Vec<_> = past.entries().filter(|entry| ids.contains(&entry.id)).collect();
+    if ids.is_empty() {
+        let has_changed_it = |entry: &&Entry| match &asked.paths[..] {
+            [] => entry.author == Author::Step,
+            paths => past.changes(entry, paths).is_ok_and(|changes| !changes.is_empty()),
+        };
+        let latest = past.steps().rfind(has_changed_it);
+        entries.extend(latest.or_else(|| past.entries().rfind(has_changed_it)));
+    }
+    match (&entries[..], &asked.paths[..]) {
+        ([], []) => list::say_there_is_none(store, false)?,
+        ([], _) => writeln!(io::stdout(), "No step has changed anything there.")?,
+        _ => return show(judge, store, &past, &entries, asked).map(|()| 0),
+    }
+    Ok(NOT_RESTORED)
+}
+
+fn show(
     judge: &Judge,
     store: &Store,
     past: &Past,
-    step: &Record,
-    paths: &[PathBuf],
-    stat: bool,
-) -> Result<i32> {
-    let id = step.id.unwrap_or_default();
-    ensure!(!step.is_lost(), "what step {id} changed is not known, as the store was damaged");
-    let mut changes = past.changes(step)?;
-    changes.retain(|change| undo::is_chosen(&change.path, paths));
+    entries: &[&Entry],
+    asked: &Asked,
+) -> Result<()> {
+    if let Some(lost) = entries.iter().find(|entry| entry.is_lost()) {
+        bail!("what step {} changed is not known, as the store was damaged", lost.id);
+    }
+    let (net, stat) = (Net::of(past, entries, &asked.paths)?, asked.stat);
     let is_terminal = io::stdout().is_terminal();
     let has_colour = is_terminal && terminal::wants_colour();
     let mut printer = Printer { out: BufWriter::new(io::stdout().lock()), is_terminal, has_colour };
 
     // `patch` and `git apply` pass over what comes before the first file.
-    printer.line(
-        Style::Heading,
-        &format!("Step {id}, {}: {}", wording::ago(step), wording::command(step)),
-    )?;
-    let of_git = changes
-        .iter()
-        .map(|change| (&*change.path, change.before.is_none() || change.after.is_none()));
-    let of_git = wording::git_state(of_git, past.root());
-    if !of_git.is_empty() {
-        printer.line(Style::Plain, &format!("Changed in git: {}", of_git.join(", ")))?;
+    printer.line(Style::Heading, &wording::steps(entries).replacen("step ", "Step ", 1))?;
+    let redactor = judge.redactor()?;
+    for line in summary::lines(store, past, &net, !stat) {
+        printer.line(Style::Plain, &text::printable(&redactor.redact(&line).text))?;
     }
-    changes.retain(|change| git::split(&change.path).is_none() && !change.is_of_a_folder());
+    let changes: Vec<_> = net.files.iter().filter(|change| !change.is_of_a_folder()).collect();
     let names =
         changes.iter().map(|change| wording::path(&change.path, past.root()).chars().count());
     let (name_width, mut totals) = (names.max().unwrap_or(0).min(50), (0, 0));
@@ -84,8 +116,7 @@ pub fn run(
         let files = count_of(changes.len() as u64);
         printer.line(Style::Plain, &format!(" {files} changed, +{} -{}", totals.0, totals.1))?;
     }
-    printer.out.flush()?;
-    Ok(0)
+    Ok(printer.out.flush()?)
 }
 
 /// An agent may run `diff` unasked, so it must not show a file that `cat` would be asked about.
@@ -93,31 +124,6 @@ fn is_secret(judge: &Judge, path: &Path) -> bool {
     let uses = vec![ToolUse::Read(text::from_os(path), Reading::Print)];
     let call = ToolCall { name: "Read".into(), uses, ..ToolCall::default() };
     judge.judge(&Request::new(Action::Tool(call), "/".into())).verdict() != Verdict::Allow
-}
-
-/// The content before and after, or why it is not shown.
-fn texts_of(store: &Store, change: &Change) -> Result<(String, String), String> {
-    let sizes = || {
-        let size = |state: &Option<FileState>| size_of(state.as_ref().map_or(0, FileState::size));
-        format!("{} to {}", size(&change.before), size(&change.after))
-    };
-    let text_of = |state: &Option<FileState>| match state.as_ref().map(|state| &state.kind) {
-        None | Some(Kind::Folder) => Ok(String::new()),
-        Some(Kind::Link { target }) => Ok(target.clone()),
-        Some(Kind::File { size, .. }) if *size > LARGEST => {
-            Err(format!("too large to show, {}", sizes()))
-        }
-        Some(Kind::File { content, .. }) => match content.and_then(|hash| store.content.read(hash))
-        {
-            Some(bytes) if bytes.contains(&0) => Err(format!("binary, {}", sizes())),
-            Some(bytes) => Ok(text::decode(&bytes)),
-            None => Err(format!("its content is not in the store, {}", sizes())),
-        },
-    };
-    match change.before.as_ref().zip(change.after.as_ref()) {
-        Some((before, after)) if before.has_content_of(after) => Ok(Default::default()),
-        _ => Ok((text_of(&change.before)?, text_of(&change.after)?)),
-    }
 }
 
 type Diff<'a> = Result<Vec<Line<'a>>, &'a String>;
@@ -158,7 +164,14 @@ impl Printer<'_> {
                 Line::Added(_) => Style::Added,
             };
             let (mark, words) = line.parts();
-            self.line(style, &format!("{mark}{}", self.shown(words)))?;
+            let words = words.strip_suffix('\n').unwrap_or(words);
+            if self.is_terminal {
+                let parts: Vec<_> = words.split('\t').map(text::printable).collect();
+                self.line(style, &format!("{mark}{}", parts.join("\t")))?;
+            } else {
+                // A patch must give the very same bytes.
+                self.out.write_all(&text::encode(&format!("{mark}{words}\n")))?;
+            }
             if line.lacks_its_break() {
                 self.line(Style::Plain, "\\ No newline at end of file")?;
             }
@@ -194,15 +207,6 @@ impl Printer<'_> {
         };
         writeln!(self.out, " {:width$} | {lines}{remark}", text::printable_path(name))?;
         Ok((added, removed))
-    }
-
-    /// A file's line without its break. Only tabs are left as they are, and in a patch the
-    /// carriage return that ends a line.
-    fn shown(&self, line: &str) -> String {
-        let crlf = line.strip_suffix("\r\n").filter(|_| !self.is_terminal);
-        let parts =
-            crlf.or(line.strip_suffix('\n')).unwrap_or(line).split('\t').map(text::printable);
-        parts.collect::<Vec<_>>().join("\t") + if crlf.is_some() { "\r" } else { "" }
     }
 
     fn line(&mut self, style: Style, line: &str) -> io::Result<()> {

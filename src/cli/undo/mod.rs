@@ -4,31 +4,42 @@ mod diff;
 mod list;
 mod preview;
 mod restoring;
-mod wording;
+mod steps;
+mod summary;
+mod texts;
+pub(super) mod wording;
 
 use std::io::{self, Write};
 use std::path::{Component, Path, PathBuf};
 
-use anyhow::{Context, Result};
+use anyhow::Result;
 
 use super::current_folder;
 use crate::config::Overrides;
 use crate::judge::Judge;
-use crate::undo::{self, HistoryFolder, Past, Store};
-use restoring::{Manner, NOT_RESTORED, Wanted};
+use crate::undo::{self, Id, Store, Wanted};
+use restoring::Manner;
+use steps::Steps;
+pub(super) use steps::{histories_of_run, past_to_show};
 
 #[derive(clap::Subcommand)]
 pub enum UndoCommand {
     /// Take back what one command or tool call changed; again, and it goes one further back
     Undo {
-        /// The step to take back [default: this workspace's latest that is not undone]
-        #[arg(value_parser = step_id)]
-        id: Option<u64>,
-        /// Take back only what it did to these files and folders
+        /// The steps to take back, as in 17 19 21..24 [default: the latest that is not undone]
+        #[arg(value_name = "ID", group = "choice")]
+        steps: Vec<Steps>,
+        /// Take back only what happened to these files and folders
         #[arg(last = true, value_name = "PATH")]
         paths: Vec<PathBuf>,
-        /// List this workspace's steps, and restore nothing
-        #[arg(long, display_order = 0, conflicts_with_all = ["id", "paths", "yes", "full"])]
+        /// Take back all the steps of this run
+        #[arg(long, display_order = 0, group = "choice")]
+        run: Option<String>,
+        /// Take back all that your latest prompt caused
+        #[arg(long, display_order = 0, group = "choice")]
+        prompt: bool,
+        /// List the steps, and restore nothing
+        #[arg(long, display_order = 0, conflicts_with_all = ["steps", "prompt", "yes", "full", "force"])]
         list: bool,
         /// With --list: those of every workspace
         #[arg(long, display_order = 0, requires = "list")]
@@ -47,18 +58,21 @@ pub enum UndoCommand {
     /// Put the workspace back as it was before a step: files and git; what came since goes
     Rewind {
         /// The step, from `undo --list`
-        id: u64,
+        id: Id,
         #[command(flatten)]
         manner: Manner,
     },
-    /// Show what a step changed, as a unified diff
+    /// Show what steps changed, as a unified diff
     Diff {
-        /// The step [default: this workspace's latest]
-        #[arg(value_parser = step_id)]
-        id: Option<u64>,
+        /// The steps, as in 17 or 21..24 [default: the latest]
+        #[arg(value_name = "ID")]
+        steps: Vec<Steps>,
         /// Show only these files and folders
         #[arg(last = true, value_name = "PATH")]
         paths: Vec<PathBuf>,
+        /// Show what this run changed in the end
+        #[arg(long, display_order = 0, conflicts_with = "steps")]
+        run: Option<String>,
         /// Only count the lines that changed in each file
         #[arg(long, display_order = 0)]
         stat: bool,
@@ -69,36 +83,51 @@ impl UndoCommand {
     pub fn run(self, overrides: &Overrides) -> Result<i32> {
         let cwd = current_folder()?;
         let judge = Judge::open(overrides, &cwd)?;
-        let store = Store::of(&judge);
-        for failure in store.migrate().unwrap_or_else(|error| vec![error]) {
-            writeln!(io::stderr(), "guard-exec: warning: {failure:#}")?;
-        }
+        let store = open_store(&judge)?;
         let here = undo::history_for(&store, judge.workspace.root.as_deref(), &cwd)?;
         let resolved =
             |paths: Vec<PathBuf>| paths.iter().map(|path| resolve(&cwd, path)).collect::<Vec<_>>();
         let status = match self {
-            Self::Undo { list: true, all, json, .. } => list::run(&store, here, all, json),
-            Self::Undo { id: Some(id), paths, manner, .. } => {
-                let history = history_with(&store, here, id)?;
-                restoring::run(&store, history, &Wanted::Step(id, resolved(paths)), &manner)
+            Self::Undo { list: true, all, json, run, paths, .. } => {
+                let histories = match &run {
+                    _ if all => store.history_folders()?,
+                    Some(run) => histories_of_run(&store, here, run)?,
+                    None => vec![here],
+                };
+                let paths = resolved(paths);
+                list::run(&store, histories, &list::Listing { all, json, run, paths })
             }
-            Self::Undo { id: None, paths, manner, .. } => {
-                restoring::run(&store, here, &Wanted::LatestStep(resolved(paths)), &manner)
-            }
-            Self::Redo { manner } => restoring::run(&store, here, &Wanted::Redo, &manner),
-            Self::Rewind { id, manner } => restoring::run(
-                &store,
-                history_with(&store, here, id)?,
-                &Wanted::Rewind(id),
-                &manner,
-            ),
-            Self::Diff { id, paths, stat } => {
-                let history = id.map_or(Ok(here.clone()), |id| history_with(&store, here, id))?;
-                let past = Past::to_show(&store, history)?;
-                match id.map(|id| past.step(id)).transpose()?.or(past.steps().next()) {
-                    Some(step) => diff::run(&judge, &store, &past, step, &resolved(paths), stat),
-                    None => list::say_there_is_none(&store, false).map(|()| NOT_RESTORED),
+            Self::Undo { run: Some(run), paths, manner, .. } => {
+                let (paths, mut statuses) = (resolved(paths), Vec::new());
+                for history in histories_of_run(&store, here, &run)? {
+                    let order = manner.order(Wanted::Run(run.clone()), paths.clone());
+                    statuses.push(restoring::run(&store, history, &order, &manner));
                 }
+                statuses.into_iter().try_fold(0, |worst, status| Ok(worst.max(status?)))
+            }
+            Self::Undo { steps, prompt, paths, manner, .. } => {
+                let (history, wanted) = match &steps[..] {
+                    [] => (here, if prompt { Wanted::Prompt } else { Wanted::Latest }),
+                    steps => steps::find(&store, here, steps)
+                        .map(|(it, ids)| (it, Wanted::Entries(ids)))?,
+                };
+                restoring::run(&store, history, &manner.order(wanted, resolved(paths)), &manner)
+            }
+            Self::Redo { manner } => {
+                restoring::run(&store, here, &manner.order(Wanted::Redo, Vec::new()), &manner)
+            }
+            Self::Rewind { id, manner } => {
+                let (history, _) = steps::find(&store, here, &[Steps::One(id)])?;
+                restoring::run(
+                    &store,
+                    history,
+                    &manner.order(Wanted::Rewind(id), Vec::new()),
+                    &manner,
+                )
+            }
+            Self::Diff { steps, paths, run, stat } => {
+                let asked = diff::Asked { steps, run, paths: resolved(paths), stat };
+                diff::run(&judge, &store, here, &asked)
             }
         };
         store.sweep_if_due();
@@ -106,17 +135,13 @@ impl UndoCommand {
     }
 }
 
-fn step_id(word: &str) -> Result<u64, &'static str> {
-    word.parse().or(Err("a step is a number from `undo --list`, and paths go after `--`"))
-}
-
-/// This workspace's latest step may get its id only now.
-fn history_with(store: &Store, here: HistoryFolder, id: u64) -> Result<HistoryFolder> {
-    if Past::to_show(store, here.clone())?.step(id).is_ok() {
-        return Ok(here);
+/// With the saves of format version 1 turned into steps.
+pub(super) fn open_store(judge: &Judge) -> Result<Store<'_>> {
+    let store = Store::open(&judge.places, &judge.config.undo);
+    for failure in store.migrate().unwrap_or_else(|error| vec![error]) {
+        writeln!(io::stderr(), "guard-exec: warning: {failure:#}")?;
     }
-    undo::history_with(store, id)?
-        .with_context(|| format!("there is no step {id}; see guard-exec undo --list"))
+    Ok(store)
 }
 
 /// Steps know paths with no link above them. The path itself may be a link, or gone.

@@ -5,6 +5,7 @@ use std::collections::HashSet;
 use std::mem;
 use std::time::Instant;
 
+use super::findings::{Findings, Status};
 use super::{Case, Refused};
 use crate::gate::channels::codes::Codes;
 use crate::gate::channels::{self, Reply, agent};
@@ -16,7 +17,7 @@ use crate::gate::routine::{self, FolderWrite};
 use crate::gate::{is_fenced, nested};
 use crate::host::ancestry::Process;
 use crate::host::state;
-use crate::policy::{Finding, Verdict};
+use crate::policy::{Decision, Finding, Verdict};
 use crate::text;
 use crate::undo::Route;
 
@@ -24,55 +25,63 @@ use crate::undo::Route;
 const MOST_ROUTINES: usize = 5;
 
 impl Case<'_> {
-    pub(super) fn use_earlier_approvals(&mut self) {
-        if self.open_findings().is_empty() {
+    /// By earlier answers, and else by asking, unless that is left to the agent or only observed.
+    pub(super) fn approve(&mut self, findings: &mut Findings) -> Result<(), Refused> {
+        loop {
+            self.use_earlier_approvals(findings);
+            let open = findings.open();
+            if open.is_empty() || self.caller.asks_natively || self.judge.config.observe {
+                return Ok(());
+            }
+            if self.ask(&self.question(&open), &open)?.is_some() {
+                self.grant(findings, self.trail.decided_by, |_, _, _| true);
+                return Ok(());
+            }
+        }
+    }
+
+    pub(super) fn use_earlier_approvals(&mut self, findings: &mut Findings) {
+        if findings.open().is_empty() {
             return;
         }
         let covers = nested::inherited(self.store(), &self.position);
-        self.approve("parent", |_, claim, finding| {
+        self.grant(findings, Some("parent"), |_, claim, finding| {
             covers.iter().any(|c| c.covers(claim, &finding.subject))
         });
         let standing = self.standing_grants().unwrap_or_else(|error| {
             self.warn(format!("{error:#}"));
             Vec::new()
         });
-        self.approve("grant", |case, _, finding| case.is_granted(finding, &standing));
-        match self.spend_once_grants() {
+        self.grant(findings, Some("grant"), |case, _, finding| case.is_granted(finding, &standing));
+        match self.spend_once_grants(&findings.open()) {
             Ok(spent) if spent.is_empty() => {}
             Ok(spent) => {
                 let from_a_hook = spent.iter().all(|grant| grant.hand_over.is_some());
-                self.approve(if from_a_hook { "hook" } else { "grant" }, |_, _, _| true);
-                self.spent.extend(spent);
+                self.grant(
+                    findings,
+                    Some(if from_a_hook { "hook" } else { "grant" }),
+                    |_, _, _| true,
+                );
+                self.trail.spent.extend(spent);
             }
             Err(error) => self.warn(format!("{error:#}")),
         }
     }
 
-    /// Asks about what is still open, unless that is left to the agent or only observed.
-    pub(super) fn get_approval(&mut self) -> Result<(), Refused> {
-        let open = self.open_findings();
-        if open.is_empty() || self.caller.asks_natively || self.judge.config.observe {
-            return Ok(());
-        }
-        let question = self.question(&open);
-        if self.ask(&question)?.is_some() {
-            self.approve(self.decided_by, |_, _, _| true);
-            return Ok(());
-        }
-        self.use_earlier_approvals();
-        self.get_approval()
-    }
-
     /// Succeeds if the case may go on, with the answer unless it needed none in the end.
-    pub(super) fn ask(&mut self, question: &Question) -> Result<Option<Answer>, Refused> {
+    pub(super) fn ask(
+        &mut self,
+        question: &Question,
+        open: &[&Finding],
+    ) -> Result<Option<Answer>, Refused> {
         let asked = Instant::now();
         let reply = channels::ask(self.judge, self.caller, &self.position, question, &|| {
-            self.is_moot(question)
+            self.is_moot(question, open)
         });
         let answer = match reply {
             Reply::Moot => None,
             Reply::Answered(answer, channel) => {
-                self.decided_by = channel.name();
+                self.trail.decided_by = Some(channel.name());
                 if let Err(error) =
                     channels::carry_out(self.judge, question, &answer, channel, asked.elapsed())
                 {
@@ -93,15 +102,15 @@ impl Case<'_> {
     }
 
     /// Lets the guard that gets this command after the hook pass it without a second question.
-    pub(super) fn hand_over(&mut self, unconfirmed: bool) {
+    pub(super) fn hand_over(&mut self, at_stake: &Decision, unconfirmed: bool) {
         // A guarded command could pose as a hook, and nobody would see its question.
         let trusted = !unconfirmed || self.position.enclosing.is_none();
-        if !self.caller.hands_over || !trusted || self.decision.findings().is_empty() {
+        if !self.caller.hands_over || !trusted || at_stake.findings().is_empty() {
             return;
         }
         let hand_over = Some(HandOver { command: self.command_digest(), unconfirmed });
         let (workspace, mut seen) = (self.workspace(), HashSet::new());
-        let named = self.decision.findings().iter().map(|finding| self.describer().named(finding));
+        let named = at_stake.findings().iter().map(|finding| self.describer().named(finding));
         let grants = named.filter(|named| seen.insert(named.claim.clone())).map(|named| Grant {
             hand_over: hand_over.clone(),
             ..Grant::new(Scope::Once, named, &workspace, &self.position.run)
@@ -112,22 +121,25 @@ impl Case<'_> {
     }
 
     pub(super) fn give_back_grants(&mut self) {
-        if !self.spent.is_empty()
-            && let Err(error) = Grants(self.store()).add(mem::take(&mut self.spent))
+        if !self.trail.spent.is_empty()
+            && let Err(error) = Grants(self.store()).add(mem::take(&mut self.trail.spent))
         {
             self.warn(format!("{error:#}"));
         }
     }
 
-    /// Approves the open questions that pass the test. No approval lifts a denial.
-    fn approve(&mut self, by: &'static str, test: impl Fn(&Self, &Claim, &Finding) -> bool) {
-        let asked = self.open_findings().into_iter().filter(|f| f.verdict == Verdict::Ask);
-        let claims = asked.map(|finding| (Claim::of(finding, &self.decision), finding));
-        let passed = claims.filter(|(claim, finding)| test(self, claim, finding));
-        let passed: Vec<_> = passed.map(|(claim, _)| claim).collect();
-        if !passed.is_empty() {
-            self.decided_by = by;
-            self.approved.extend(passed);
+    /// Grants the open questions that pass the test. No approval lifts a denial.
+    fn grant(
+        &mut self,
+        findings: &mut Findings,
+        by: Option<&'static str>,
+        test: impl Fn(&Self, &Claim, &Finding) -> bool,
+    ) {
+        let passes = |it: &Finding| {
+            it.verdict == Verdict::Ask && test(self, &Claim::of(it, self.decision), it)
+        };
+        if findings.mark(Status::Open, |finding| passes(finding).then_some(Status::Granted)) {
+            self.trail.decided_by = by;
         }
     }
 
@@ -135,7 +147,7 @@ impl Case<'_> {
     pub(super) fn routines_among(&self, findings: &[&Finding]) -> Vec<NamedClaim> {
         let (describer, mut seen) = (self.describer(), HashSet::new());
         let routine = |finding: &&Finding| {
-            if Claim::of(finding, &self.decision).is_low_stakes() {
+            if Claim::of(finding, self.decision).is_low_stakes() {
                 return Some(describer.named(finding));
             }
             let named = FolderWrite::of(self.judge, finding)?.named();
@@ -152,7 +164,7 @@ impl Case<'_> {
     }
 
     fn is_granted(&self, finding: &Finding, standing: &[Grant]) -> bool {
-        let claim = Claim::of(finding, &self.decision);
+        let claim = Claim::of(finding, self.decision);
         let write = LazyCell::new(|| {
             FolderWrite::of(self.judge, finding).filter(|_| self.may_be_routine(finding))
         });
@@ -175,9 +187,8 @@ impl Case<'_> {
         Ok(grants)
     }
 
-    fn spend_once_grants(&self) -> anyhow::Result<Vec<Grant>> {
-        let open = self.open_findings().into_iter();
-        let claims: Vec<_> = open.map(|finding| Claim::of(finding, &self.decision)).collect();
+    fn spend_once_grants(&self, open: &[&Finding]) -> anyhow::Result<Vec<Grant>> {
+        let claims: Vec<_> = open.iter().map(|finding| Claim::of(finding, self.decision)).collect();
         if claims.is_empty() {
             return Ok(Vec::new());
         }
@@ -204,7 +215,7 @@ impl Case<'_> {
         })
     }
 
-    fn is_moot(&self, question: &Question) -> bool {
+    fn is_moot(&self, question: &Question, open: &[&Finding]) -> bool {
         if Halts(self.store()).find(&self.position.run).is_some() {
             return true;
         }
@@ -212,13 +223,13 @@ impl Case<'_> {
             return self.limits().halted().is_none_or(|halt| halt.cap != breach.cap);
         }
         let grants = self.standing_grants().unwrap_or_default();
-        self.open_findings().iter().all(|finding| self.is_granted(finding, &grants))
+        open.iter().all(|finding| self.is_granted(finding, &grants))
     }
 
     fn leave_code(&mut self, question: &Question, trouble: Option<String>) -> Refused {
-        self.decided_by = "nobody";
+        self.trail.decided_by = Some("nobody");
         let mut trouble: Vec<_> = trouble.iter().map(|text| self.describer().clean(text)).collect();
-        self.warnings.extend(trouble.clone());
+        self.trail.warnings.extend(trouble.clone());
         let code = Codes(self.store()).keep(question).inspect_err(|error| {
             trouble.push(match is_fenced(self.judge) {
                 true => {

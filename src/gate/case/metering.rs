@@ -13,7 +13,8 @@ use crate::gate::question::{Answer, Question, refusal};
 const MOST_TOP_UPS: usize = 8;
 
 impl Case<'_> {
-    pub(super) fn count_command(&mut self) -> Result<(), Refused> {
+    /// Returns whether its changes are to be counted too.
+    pub(super) fn count_command(&mut self) -> Result<bool, Refused> {
         if let Some((tool, per_minute)) = &self.caller.tool_rate
             && self.counted(self.limits().admit_tool(tool, *per_minute))? == Some(false)
         {
@@ -21,24 +22,23 @@ impl Case<'_> {
             return Err(self.stop("limit", "limit.tool-rate".into(), message));
         }
         if self.is_a_part || !self.limits().any() {
-            return Ok(());
+            return Ok(false);
         }
-        self.metered = true;
         let (run, digest) = (&self.position.run, self.command_digest());
         self.charge(&Charge::command(run, digest, self.caller.hands_over))
     }
 
     pub(super) fn count_changes(&mut self) -> Result<(), Refused> {
-        if !self.metered || !self.limits().counts_changes() {
+        if !self.limits().counts_changes() {
             return Ok(());
         }
-        let changes = Charge::changes(self.judge, &self.decision);
-        if changes.is_empty() { Ok(()) } else { self.charge(&changes) }
+        let changes = Charge::changes(self.judge, self.decision);
+        if changes.is_empty() { Ok(()) } else { self.charge(&changes).map(drop) }
     }
 
     pub(super) fn count_model(&mut self, consultation: &Consultation) {
-        self.decided_by = "model";
-        self.model = Some(ModelUse {
+        self.trail.decided_by = Some("model");
+        self.trail.model = Some(ModelUse {
             answer: consultation.answer.to_owned(),
             duration_ms: audit::milliseconds(consultation.duration),
             tokens: consultation.tokens,
@@ -53,17 +53,15 @@ impl Case<'_> {
         }
     }
 
-    fn charge(&mut self, charge: &Charge) -> Result<(), Refused> {
+    /// Returns whether it was counted here, and not by a hook before.
+    fn charge(&mut self, charge: &Charge) -> Result<bool, Refused> {
         let mut top_ups = 0;
         loop {
-            match self.counted(self.limits().admit(charge, self.excused))? {
-                None | Some(Admission::Announced) => {
-                    self.metered = false;
-                    return Ok(());
-                }
+            match self.counted(self.limits().admit(charge, self.trail.excused))? {
+                None | Some(Admission::Announced) => return Ok(false),
                 Some(Admission::Counted { warnings }) => {
                     warnings.into_iter().for_each(|warning| self.warn(warning));
-                    return Ok(());
+                    return Ok(true);
                 }
                 Some(Admission::Halted { breach, just_now }) => {
                     self.ask_for_top_up(*breach, just_now, top_ups < MOST_TOP_UPS)?;
@@ -85,14 +83,14 @@ impl Case<'_> {
             let (rule, decided_by) = (question.rule(), Some("limit".into()));
             Record { rule, decided_by, note, ..self.record(audit::HALT) }.write(self.judge);
         }
-        let decided_by = self.decided_by;
+        let decided_by = self.trail.decided_by;
         let answer = match may_ask {
-            true => self.ask(&question),
+            true => self.ask(&question, &[]),
             false => Err(Refused(refusal::declined(&question, None, self.stopped()))),
         };
         match answer {
-            Ok(Some(Answer::Allow(_))) => self.excused = true,
-            Ok(_) => self.decided_by = decided_by,
+            Ok(Some(Answer::Allow(_))) => self.trail.excused = true,
+            Ok(_) => self.trail.decided_by = decided_by,
             Err(Refused(message)) => {
                 return Err(self.stop("limit", question.rule().unwrap_or_default(), message));
             }

@@ -1,33 +1,42 @@
-//! One decision on its way through the gate.
+//! One decision on its way through the gate, in five phases: it is admitted by halts and limits, its
+//! findings are weighed against what is known, the open ones are approved, undo saves what it would
+//! destroy, and it is let through. Each finding carries its status from one phase to the next.
 
 mod approval;
+mod findings;
 mod metering;
 mod record;
-mod undoing;
+mod saving;
 
-use std::collections::HashSet;
 use std::path::Path;
+use std::time::{Duration, Instant};
 
 use super::audit::ModelUse;
 use super::channels::agent::Prompts;
-use super::claim::Claim;
 use super::grants::Grant;
 use super::halts::Halts;
 use super::limits::Limits;
+use super::made::Made;
 use super::question::refusal::Stopped;
 use super::question::{Describer, Question, refusal};
 use super::run::Position;
-use super::scratch::Scratch;
 use super::store::{self, Store};
-use super::{Caller, Outcome, Pass, fresh, nested, opinion};
+use super::{Caller, Outcome, Pass, made, nested, opinion};
 use crate::host::places::SYSTEM_CONFIG_FOLDER;
 use crate::host::state;
 use crate::judge::Judge;
-use crate::policy::{Decision, Finding, Kept, Verdict};
+use crate::policy::{Decision, Finding, Verdict};
 use crate::redact::Redactor;
+use crate::rules::lists::RULES_ABOUT_LOST_FILES;
 use crate::rules::{Profile, RuleId};
 use crate::text;
 use crate::undo::{self, Route};
+use findings::{Findings, Status};
+
+const NOTHING_LOST: &str = "nothing-lost";
+
+/// What cannot be shown to be empty by then is asked about.
+const TIME_TO_LOOK: Duration = Duration::from_millis(250);
 
 /// Why the command does not run, for the agent.
 struct Refused(String);
@@ -41,8 +50,8 @@ impl From<anyhow::Error> for Refused {
 pub struct Case<'a> {
     judge: &'a Judge,
     caller: &'a Caller,
-    /// The policy's, or a revised one once the run's memory, the model or a failed save has spoken.
-    decision: Decision,
+    /// As the policy made it.
+    decision: &'a Decision,
     redactor: Redactor,
     position: Position,
     id: String,
@@ -50,122 +59,111 @@ pub struct Case<'a> {
     is_a_part: bool,
     /// When the command began that it is a step of.
     command_start: Option<u64>,
-    /// Its question is with the agent, whose hook will report a yes.
-    awaits_answer: bool,
-    /// Whether its writes and deletes are still to be counted.
-    metered: bool,
-    /// The approval program let it through a halt.
-    excused: bool,
-    approved: HashSet<Claim>,
-    /// What undo has kept, or until it has tried, may keep.
-    kept: Kept,
-    /// Once-grants, to be given back if the command does not run after all.
-    spent: Vec<Grant>,
-    decided_by: &'static str,
+    trail: Trail,
+}
+
+/// What has happened to a case so far, for its record.
+#[derive(Default)]
+struct Trail {
+    /// `None` stands for the policy.
+    decided_by: Option<&'static str>,
     /// The halt or limit that refused it.
     stopped_by: Option<String>,
+    /// The approval program let it through a halt.
+    excused: bool,
+    /// Its question is with the agent, whose hook will report a yes.
+    awaits_answer: bool,
+    /// Once-grants, to be given back if the command does not run after all.
+    spent: Vec<Grant>,
     model: Option<ModelUse>,
     warnings: Vec<String>,
 }
 
 impl<'a> Case<'a> {
-    pub fn open(judge: &'a Judge, decision: &Decision, caller: &'a Caller) -> anyhow::Result<Self> {
+    pub fn open(
+        judge: &'a Judge,
+        decision: &'a Decision,
+        caller: &'a Caller,
+    ) -> anyhow::Result<Self> {
         let position = Position::find(caller.conversation.as_deref());
         Ok(Self {
             redactor: judge.redactor()?,
             // An agent's wrapper shows that the enclosing command is itself an agent.
             is_a_part: position.is_a_part() && decision.unwrapped().is_none()
                 || caller.route == Route::Watch,
-            command_start: fresh::command_start(&position, decision, &caller.route),
-            awaits_answer: false,
+            command_start: made::command_start(&position, decision, &caller.route),
+            id: store::new_id(),
+            trail: Trail { warnings: caller.warnings.clone(), ..Trail::default() },
             judge,
             caller,
-            decision: decision.clone(),
+            decision,
             position,
-            id: store::new_id(),
-            metered: false,
-            excused: false,
-            approved: HashSet::new(),
-            kept: Kept::Workspace,
-            spent: Vec::new(),
-            decided_by: "policy",
-            stopped_by: None,
-            model: None,
-            warnings: caller.warnings.clone(),
         })
     }
 
     pub fn settle(mut self) -> (Outcome, Decision) {
-        let outcome = self.decide().unwrap_or_else(|Refused(message)| {
+        let mut findings = Findings::of(self.decision);
+        let outcome = self.decide(&mut findings).unwrap_or_else(|Refused(message)| {
             self.give_back_grants();
             Outcome::Refuse(message)
         });
-        self.put_down_relaxed();
-        self.write_record(&outcome);
-        (outcome, self.decision)
+        self.write_record(&findings, &outcome);
+        (outcome, findings.settled())
     }
 
-    fn decide(&mut self) -> Result<Outcome, Refused> {
+    fn decide(&mut self, findings: &mut Findings) -> Result<Outcome, Refused> {
+        let is_metered = self.admit()?;
+        self.weigh(findings)?;
+        self.approve(findings)?;
+        if is_metered {
+            self.count_changes()?;
+        }
+        self.save(findings)?;
+        Ok(self.let_through(findings))
+    }
+
+    /// Returns whether its writes and deletes are still to be counted.
+    fn admit(&mut self) -> Result<bool, Refused> {
         if let Some(call) = self.prompted_call() {
             Prompts(self.store()).forget(call);
         }
         self.check_halt()?;
-        self.count_command()?;
-        self.take_up_relaxed();
-        if let Some(start) = self.command_start {
-            self.decision = fresh::lift(self.judge, &self.decision, start);
-        }
-        if let Some(revised) = self.scratch().lift(&self.decision) {
-            self.decision = revised;
-        }
-        self.check_denials()?;
-        self.lift_empty_losses();
-        self.use_earlier_approvals();
-        if self.consult_model() {
-            self.check_denials()?;
-            self.use_earlier_approvals();
-        }
-        self.get_approval()?;
-        self.count_changes()?;
-        if let Some(not_saved) = self.save_for_undo() {
-            self.decision =
-                self.decision.revised([self.decision.findings(), &[not_saved]].concat());
-        }
-        self.use_earlier_approvals();
-        self.get_approval()?;
-        self.scratch().remember(&self.decision);
-        Ok(self.let_through())
+        self.count_command()
     }
 
-    /// A loss that is foreseen and cannot be saved is one more finding to approve.
-    fn save_for_undo(&mut self) -> Option<Finding> {
-        let decision = &self.decision;
-        let begun = undo::begin(
-            self.judge,
-            &undo::Request {
-                decision,
-                // What comes in an agent's wrapper is a command of its own, whatever started the agent.
-                route: match &self.caller.route {
-                    Route::Shim { .. } if decision.unwrapped().is_some() => &Route::Command,
-                    route => route,
-                },
-                id: &self.id,
-                run: &self.position.run.name,
-                redact: &|text| self.redactor.redact(text).text,
-            },
-        );
-        let finding = begun.not_saved.map(|error| {
-            let reason = format!("what it would destroy cannot be saved for undo: {error:#}");
-            let mut finding =
-                Finding::ask(RuleId::UndoNotSaved, reason, decision.command().to_owned());
-            finding.origin.span = 0..decision.text().len();
-            finding.origin.excerpt = decision.command().into();
-            finding.instead = Some("move the files aside, and let the user delete them".into());
-            finding
+    /// Settles all that needs no human: by what the run made, what is there to lose, and the model.
+    fn weigh(&mut self, findings: &mut Findings) -> Result<(), Refused> {
+        if !findings.with(Status::Relaxed).is_empty() {
+            self.trail.decided_by = Some("profile");
+        }
+        let made = self.made();
+        for status in [Status::Open, Status::Relaxed] {
+            findings.mark(status, |it| made.covers(it, self.decision).map(Status::Lifted));
+        }
+        self.check_denials(findings)?;
+        self.lift_empty_losses(findings);
+        if findings.open().iter().any(|finding| finding.for_model) {
+            // The model does not see what a human has approved.
+            self.use_earlier_approvals(findings);
+            self.consult_model(findings);
+            self.check_denials(findings)?;
+        }
+        Ok(())
+    }
+
+    fn lift_empty_losses(&self, findings: &mut Findings) {
+        // The shell may not have run the commands before this one yet.
+        if findings.open().is_empty() || matches!(self.caller.route, Route::Piped { .. }) {
+            return;
+        }
+        let deadline = Instant::now() + TIME_TO_LOOK;
+        findings.mark(Status::Open, |finding| {
+            let is_empty = finding.verdict == Verdict::Ask
+                && finding.source.is_none()
+                && RULES_ABOUT_LOST_FILES.contains(finding.rule.as_str())
+                && undo::loses_nothing(self.decision, finding, deadline);
+            is_empty.then_some(Status::Lifted(NOTHING_LOST))
         });
-        self.rely_on(begun.kept);
-        begun.warning.into_iter().for_each(|warning| self.warn(warning));
-        finding
     }
 
     fn check_halt(&mut self) -> Result<(), Refused> {
@@ -175,7 +173,7 @@ impl<'a> Case<'a> {
         }
     }
 
-    fn check_denials(&self) -> Result<(), Refused> {
+    fn check_denials(&self, findings: &Findings) -> Result<(), Refused> {
         let config = &self.judge.config;
         let holds_when_observing = |finding: &Finding| match &finding.source {
             // What is too large to judge could hide the floor.
@@ -183,7 +181,7 @@ impl<'a> Case<'a> {
             Some(file) => file.starts_with(Path::new(SYSTEM_CONFIG_FOLDER)),
             None => config.system_profile == Some(Profile::Strict),
         };
-        let denials = self.decision.findings().iter().filter(|f| f.verdict == Verdict::Deny);
+        let denials = findings.open().into_iter().filter(|f| f.verdict == Verdict::Deny);
         let denials: Vec<_> =
             denials.filter(|f| !config.observe || holds_when_observing(f)).collect();
         match denials.is_empty() {
@@ -195,53 +193,53 @@ impl<'a> Case<'a> {
         }
     }
 
-    /// Returns whether the model was heard. It does not see what a human has approved.
-    fn consult_model(&mut self) -> bool {
-        if !self.open_findings().iter().any(|finding| finding.for_model) {
-            return false;
-        }
-        let findings = self.decision.findings().iter().cloned();
-        let (approved, open): (Vec<_>, _) = findings.partition(|finding| self.is_approved(finding));
+    fn consult_model(&mut self, findings: &mut Findings) {
         let run = Some(&*self.position.run.name);
-        let Some((heard, consultation)) =
-            opinion::consult(self.judge, &self.decision.revised(open), run)
-        else {
-            return false;
-        };
-        self.decision = heard.revised([heard.findings(), &approved].concat());
-        self.count_model(&consultation);
-        true
+        if findings.open().iter().any(|finding| finding.for_model)
+            && let Some((heard, consultation)) =
+                opinion::consult(self.judge, &findings.to_ask(), run)
+        {
+            findings.revise_open(&heard);
+            self.count_model(&consultation);
+        }
     }
 
-    fn let_through(&mut self) -> Outcome {
-        let open = self.open_findings();
+    fn let_through(&mut self, findings: &Findings) -> Outcome {
+        let (open, at_stake) = (findings.open(), findings.at_stake());
+        self.made().remember(&at_stake);
         if !open.is_empty() && !self.judge.config.observe {
             let mut question = self.question(&open);
-            self.awaits_answer = self.prompted_call().is_some_and(|call| {
+            self.trail.awaits_answer = self.prompted_call().is_some_and(|call| {
                 Prompts(self.store()).keep(call, self.decision.text(), &question).is_ok()
             });
-            if !self.awaits_answer {
+            if !self.trail.awaits_answer {
                 question.routines.clear();
             }
             self.limits().forget(&question.notes);
-            self.decided_by = "agent";
-            self.hand_over(true);
+            self.trail.decided_by = Some("agent");
+            self.hand_over(&at_stake, true);
             return Outcome::Ask(refusal::native_question(&question));
         }
         let mut below = self.position.clone();
         if !open.is_empty() {
-            self.decided_by = "observe";
+            self.trail.decided_by = Some("observe");
         } else if self.caller.hands_over {
-            self.hand_over(false);
-        } else if !self.decision.findings().is_empty() {
+            self.hand_over(&at_stake, false);
+        } else if !at_stake.findings().is_empty() {
             // Without it a nested guard asks again, and the log has warned of the cause.
-            below.approved.extend(nested::file_approval(self.store(), &self.decision));
+            below.approved.extend(nested::file_approval(self.store(), &at_stake));
             below.approved.dedup();
         }
         below.enclosing = Some(self.id.clone());
         below.started = Some(self.command_start.unwrap_or_else(store::now));
         below.run.depth = below.run.depth.saturating_add((!self.is_a_part).into());
-        Outcome::Pass(Pass { id: self.id.clone(), variables: vec![below.into_variable()] })
+        // Whatever a part of a command prints may go anywhere.
+        let notices = if self.is_a_part {
+            Vec::new()
+        } else {
+            undo::take_notices(self.judge, &below.run.name)
+        };
+        Outcome::Pass(Pass { id: self.id.clone(), variables: vec![below.into_variable()], notices })
     }
 
     fn question(&self, findings: &[&Finding]) -> Question {
@@ -272,25 +270,15 @@ impl<'a> Case<'a> {
     }
 
     fn stop(&mut self, decided_by: &'static str, rule: String, message: String) -> Refused {
-        (self.decided_by, self.stopped_by) = (decided_by, Some(rule));
+        (self.trail.decided_by, self.trail.stopped_by) = (Some(decided_by), Some(rule));
         Refused(message)
     }
 
     fn warn(&mut self, warning: String) {
-        if !super::is_fenced(self.judge) && !self.warnings.contains(&warning) {
+        if !super::is_fenced(self.judge) && !self.trail.warnings.contains(&warning) {
             store::warn(&warning);
-            self.warnings.push(warning);
+            self.trail.warnings.push(warning);
         }
-    }
-
-    fn is_approved(&self, finding: &Finding) -> bool {
-        self.is_relaxed(finding)
-            || !self.approved.is_empty()
-                && self.approved.contains(&Claim::of(finding, &self.decision))
-    }
-
-    fn open_findings(&self) -> Vec<&Finding> {
-        self.decision.findings().iter().filter(|finding| !self.is_approved(finding)).collect()
     }
 
     fn workspace(&self) -> String {
@@ -303,11 +291,11 @@ impl<'a> Case<'a> {
     }
 
     fn describer(&self) -> Describer<'_> {
-        Describer { decision: &self.decision, redactor: &self.redactor }
+        Describer { decision: self.decision, redactor: &self.redactor }
     }
 
-    fn scratch(&self) -> Scratch<'_> {
-        Scratch { judge: self.judge, run: &self.position.run }
+    fn made(&self) -> Made<'_> {
+        Made::new(self.judge, &self.position.run, self.command_start)
     }
 
     fn limits(&self) -> Limits<'_> {

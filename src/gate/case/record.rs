@@ -1,6 +1,7 @@
 //! A case as the audit log keeps it.
 
 use super::Case;
+use super::findings::Findings;
 use crate::gate::Outcome;
 use crate::gate::audit::{self, LoggedFinding, Record};
 use crate::gate::question::clipped;
@@ -12,36 +13,40 @@ const MOST_TEXT: usize = 1000;
 const MOST_FINDINGS: usize = 20;
 
 impl Case<'_> {
-    pub(super) fn write_record(&mut self, outcome: &Outcome) {
-        let model = self.model.take();
-        let findings = self.decision.findings();
+    pub(super) fn write_record(&mut self, all: &Findings, outcome: &Outcome) {
+        let (model, settled) = (self.trail.model.take(), all.settled());
+        let findings = settled.findings();
         // The finding that decided is the strictest of those that no approval covers.
-        let deciding = self.open_findings().first().copied().or(findings.first());
+        let deciding = all.open().first().copied().or(findings.first());
         let logged = findings.iter().take(MOST_FINDINGS).map(|finding| LoggedFinding {
             rule: finding.rule.to_string(),
             reason: self.for_the_log(&finding.reason),
         });
-        let lifted_by = || self.decision.lifted().first().map(|(_, rule)| rule.clone());
-        let rule =
-            self.stopped_by.clone().or(deciding.map(|f| f.rule.to_string())).or_else(lifted_by);
+        let lifted_by = || settled.lifted().first().map(|(_, rule)| rule.clone());
+        let rule = self
+            .trail
+            .stopped_by
+            .clone()
+            .or(deciding.map(|f| f.rule.to_string()))
+            .or_else(lifted_by);
         let outcome = match outcome {
             Outcome::Pass(_) => "passed",
             Outcome::Ask(_) => "left to the agent",
             Outcome::Refuse(_) => "refused",
         };
         let verdict =
-            if self.stopped_by.is_some() { Verdict::Deny } else { self.decision.verdict() };
+            if self.trail.stopped_by.is_some() { Verdict::Deny } else { settled.verdict() };
         Record {
             id: self.id.clone(),
             verdict: Some(verdict),
             rule,
             outcome: Some(outcome.into()),
-            decided_by: Some(self.decided_by.into()),
-            awaits_answer: self.awaits_answer,
+            decided_by: Some(self.trail.decided_by.unwrap_or("policy").into()),
+            awaits_answer: self.trail.awaits_answer,
             decision: self.position.enclosing.clone(),
             findings: logged.collect(),
             model,
-            warnings: self.warnings.iter().map(|warning| self.for_the_log(warning)).collect(),
+            warnings: self.trail.warnings.iter().map(|warning| self.for_the_log(warning)).collect(),
             ..self.record(audit::DECISION)
         }
         .write(self.judge);

@@ -13,7 +13,7 @@ use super::store::{self, Folder, Store};
 use crate::config::gate::LimitSettings;
 use crate::effects::{Access, Effect, Place, Writing};
 use crate::judge::Judge;
-use crate::policy::Decision;
+use crate::policy::{Decision, Zone};
 use ledger::{Caps, DEPTH, Ledger};
 
 pub const COST: &str = "cost";
@@ -46,7 +46,7 @@ impl Charge {
 
     /// The paths that it writes and deletes, but for devices, temp folders and caches.
     pub fn changes(judge: &Judge, decision: &Decision) -> Self {
-        let scratch = judge.places.scratch_folders();
+        let map = judge.map();
         let mut amounts = Amounts::new();
         for (access, place, _) in decision.analysis().effects.iter().flat_map(Effect::accesses) {
             let counter = match access {
@@ -56,9 +56,7 @@ impl Charge {
             };
             let (Place::At(target) | Place::Anywhere { guess: target }) = place;
             let path = &target.path;
-            let is_scratch =
-                path.starts_with("/dev") || scratch.iter().any(|s| path.starts_with(s));
-            if !is_scratch || judge.workspace.root_of(path).is_some() {
+            if !path.starts_with("/dev") && map.zone(path) != Zone::Scratch {
                 *amounts.entry(counter.into()).or_default() += 1.0;
             }
         }

@@ -51,7 +51,8 @@ impl Prompt {
     ) -> Self {
         let show = |text: &str| text::readable(&hide(text));
         let show_path = |path: &Path| show(&text::from_os(path));
-        let folders = judge.writable_folders();
+        let map = judge.map();
+        let folders = [&map.project_folders(), map.scratch_folders()].concat();
         let folders = folders.iter().filter(|folder| folder.exists());
         let mut instructions = format!(
             "{TASK}\n\nWorkspace: {}\nAllowed folders: {}\n",

@@ -110,13 +110,13 @@ impl Question {
         self.points.iter().map(|point| point.severity).max().unwrap_or(Severity::Critical)
     }
 
-    /// For `guard-exec approve`. A retry gets the same one.
+    /// For `guard-exec approve`. It hashes the claims as they are stored, so a retry gets the same one.
     pub fn code(&self) -> String {
         let about = match &self.halt {
             Some(halt) => format!("{}\0{}\0{}", self.run.root(), halt.limit, halt.cap),
             None => {
-                let claims = self.points.iter().map(|point| format!("{:?}", point.named.claim));
-                format!("{}\0{}\0{}", self.run.name, self.workspace, claims.collect::<String>())
+                let claims: Vec<_> = self.points.iter().map(|point| &point.named.claim).collect();
+                serde_json::json!([self.run.name, self.workspace, claims]).to_string()
             }
         };
         state::digest(about.as_bytes())[..8].to_owned()

@@ -65,11 +65,12 @@ fn writable(judge: &Judge, decision: Option<&Decision>, resolver: &mut Resolver)
         folder.ends_with(".cache") || effects.any(|effect| needs(effect, folder))
     };
     let in_home = |path| judge.places.home.join(path);
-    let mut named = judge.own_folders();
+    let map = judge.map();
+    let mut named = map.project_folders();
     named.extend(judge.workspace.shared_git_folder());
     // A container has temp folders and caches of its own.
     if judge.config.sandbox != Sandbox::Docker {
-        named.extend(judge.places.scratch_folders());
+        named.extend_from_slice(map.scratch_folders());
         named.extend(SHARED_WITH_ALL.iter().map(in_home));
         named.extend(SHARED_WHEN_NEEDED.iter().map(in_home).filter(|folder| is_needed(folder)));
     }
@@ -95,17 +96,9 @@ fn needs(effect: &Effect, folder: &Path) -> bool {
 }
 
 fn protected(judge: &Judge, resolver: &mut Resolver) -> Vec<PathBuf> {
-    let places = &judge.places;
-    let mut named = places.own_folders();
-    // A project's own files stay writable, and lose their trust when they change.
-    let is_the_projects = |file: &PathBuf| {
-        judge.workspace.root_of(file).is_some() && !file.starts_with(&places.config)
-    };
-    let log = judge.config.log.path.as_ref().map(|_| judge.config.log.file(places));
-    let files =
-        judge.config.files.iter().chain(&log).filter_map(|file| std::path::absolute(file).ok());
-    named.extend(files.filter(|file| !is_the_projects(file) && file.is_file()));
-
+    let (folders, mut named) = (judge.places.own_folders(), judge.map().locked_files());
+    // Nothing can be laid over a file that is not there.
+    named.retain(|path| folders.contains(path) || path.is_file());
     let mut protected: Vec<_> = named.iter().map(|path| resolver.resolve(path).path).collect();
     protected.extend_from_slice(&resolver.links);
     protected

@@ -18,25 +18,24 @@ pub fn to_hide(judge: &Judge, decision: Option<&Decision>) -> Result<Vec<PathBuf
     if !judge.config.fence.hide_secrets {
         return Ok(Vec::new());
     }
-    let mut hidden = judge.policy().hidden(judge.workspace.roots())?;
+    let mut hidden = judge.map().hidden(judge.workspace.roots())?;
     // Their content is in the repository anyway, and git would take them for changed.
     if !hidden.by_name.is_empty() {
         let tracked = tracked_files(judge);
         hidden.by_name.retain(|file| !tracked.contains(file));
     }
-    // Checkpoints hold copies.
-    let copies = judge.places.state.join("undo");
     let real = |path: &PathBuf| path.canonicalize().ok();
     let approved = decision.map(approved::paths).unwrap_or_default();
     let spared: Vec<_> = hidden.spared.iter().chain(&approved).filter_map(real).collect();
-    let all = hidden.always.iter().chain(&hidden.by_name).chain([&copies]).filter_map(real);
+    let all = hidden.always.iter().chain(&hidden.by_name).filter_map(real);
     let files = all.filter(|path| !path.starts_with("/dev"));
     Ok(files.flat_map(|path| all_but(&path, &spared)).collect())
 }
 
 fn tracked_files(judge: &Judge) -> Vec<PathBuf> {
     let of_root = |root: PathBuf| {
-        Git::open(&root, Instant::now() + GIT_PATIENCE).and_then(|git| git.files("--cached", &root))
+        Git::around(&root, Instant::now() + GIT_PATIENCE)
+            .and_then(|git| git.files("--cached", &root))
     };
     judge.workspace.roots().into_iter().flat_map(of_root).flatten().collect()
 }

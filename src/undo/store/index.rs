@@ -11,7 +11,7 @@ use serde::{Deserialize, Deserializer, Serialize, Serializer};
 
 use super::sealed;
 use crate::host::state;
-use crate::undo::file_state::{FileState, Stamp};
+use crate::undo::file_state::{FileState, Stamp, Time};
 
 #[derive(Default, Deserialize, Serialize)]
 pub struct Index {
@@ -42,6 +42,10 @@ pub enum Below {
     Listed {
         nodes: Vec<Node>,
         count: usize,
+    },
+    /// It held too many files to list at that time.
+    TooLarge {
+        since: Time,
     },
 }
 

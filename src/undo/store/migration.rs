@@ -11,6 +11,7 @@ use std::time::Duration;
 use anyhow::{Context, Result, ensure};
 use serde::Deserialize;
 
+use super::content::Kept;
 use super::records::{Cause, Change, Record, Step, StoredPath};
 use super::sealed::path_text;
 use super::{LOCK_PATIENCE, Store, numbered, records};
@@ -103,7 +104,7 @@ impl Store<'_> {
             .flatten()
             .any(|other| other.number == id && !other.step().is_some_and(|step| step.migrated));
         ensure!(!is_taken, "an older guard-exec made it after a newer one had run");
-        record.write(&history, &changes)?;
+        record.write(&history, &changes, true)?;
         history.write_root()?;
         remove(folder)
     }
@@ -118,7 +119,7 @@ impl Store<'_> {
                     if linked && kept.modified != modified {
                         step.written_after_saving.push(StoredPath(path.clone()));
                     }
-                    let (hash, size) = self.content.keep(content)?;
+                    let Kept { hash, size, .. } = self.content.keep(content)?;
                     Kind::File { size, content: Some(hash) }
                 }
                 _ => Kind::File { size, content: None },

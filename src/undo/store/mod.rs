@@ -1,34 +1,41 @@
 //! The folder in which undo keeps everything. `docs/undo.md` describes its format.
 
 pub mod content;
+mod databases;
 pub mod index;
 pub mod journal;
 mod migration;
+mod moving;
 pub mod records;
+mod sameness;
 pub mod sealed;
 mod sweep;
 
+use std::collections::HashMap;
 use std::fs::{self, File};
 use std::io::{self, ErrorKind};
 use std::os::unix::ffi::OsStrExt;
 use std::os::unix::fs::FileExt;
 use std::path::{Path, PathBuf};
+use std::sync::Mutex;
 use std::sync::atomic::{AtomicBool, Ordering};
 use std::time::Duration;
 
 use anyhow::{Context, Result};
 use serde::{Deserialize, Serialize};
 
-use super::file_state::{self, FileState, Time};
+use super::file_state::{self, FileState, Hash, Time};
 use crate::config::launch::UndoSettings;
+use crate::host::places::Places;
+use crate::host::signals::ChangedAction;
 use crate::host::state;
-use crate::judge::Judge;
 use crate::text;
 use content::{Content, MEGABYTE};
 
 /// Longer than any one checkpoint holds a lock.
 const LOCK_PATIENCE: Duration = Duration::from_secs(12);
-const DAY: Duration = Duration::from_secs(24 * 60 * 60);
+const RUNS: &str = "runs";
+pub const DAY: Duration = Duration::from_secs(24 * 60 * 60);
 
 pub struct Store<'a> {
     pub settings: &'a UndoSettings,
@@ -38,6 +45,9 @@ pub struct Store<'a> {
     folder: PathBuf,
     needs_sweep: AtomicBool,
     lock_patience: Duration,
+    /// What each of git's indexes stages.
+    staged: Mutex<HashMap<Hash, Option<Hash>>>,
+    _file_limit: ChangedAction,
 }
 
 /// Where one workspace's history lies.
@@ -59,14 +69,16 @@ struct Counters {
 }
 
 impl<'a> Store<'a> {
-    pub fn of(judge: &'a Judge) -> Self {
-        let folder = judge.places.state.join("undo");
+    pub fn open(places: &'a Places, settings: &'a UndoSettings) -> Self {
+        let folder = places.undo_store();
         Self {
-            settings: &judge.config.undo,
-            state: &judge.places.state,
-            content: Content { folder: folder.join("content"), added: 0.into() },
+            settings,
+            state: &places.state,
+            content: Content::new(folder.join("content")),
             folder,
             needs_sweep: false.into(),
+            staged: Mutex::default(),
+            _file_limit: ChangedAction::survive_file_limit(),
             lock_patience: LOCK_PATIENCE,
         }
     }
@@ -75,6 +87,15 @@ impl<'a> Store<'a> {
     #[cfg(target_os = "linux")]
     pub fn without_waiting(self) -> Self {
         Self { lock_patience: Duration::ZERO, ..self }
+    }
+
+    pub fn folder(&self) -> &Path {
+        &self.folder
+    }
+
+    /// Every run's files.
+    pub fn run_files(&self) -> io::Result<Vec<PathBuf>> {
+        list(&self.folder.join(RUNS))
     }
 
     pub fn history_folder(&self, root: Option<&Path>) -> HistoryFolder {
@@ -93,6 +114,19 @@ impl<'a> Store<'a> {
             }
         };
         Ok(list(&self.folder.join("workspaces"))?.into_iter().map(with_root).collect())
+    }
+
+    /// Whether a step of this run is on record there, or still open.
+    pub fn has_run(&self, history: &HistoryFolder, run: &str) -> Result<bool> {
+        let journal = journal::Journal::read(history)?;
+        let is_its =
+            |cause: &records::Cause| matches!(cause, records::Cause::Step(it) if it.run == run);
+        let begun = journal.events.iter().filter_map(|event| match event {
+            journal::Event::Begin(step) => Some(step),
+            _ => None,
+        });
+        Ok(begun.chain(journal.open_steps()).any(|step| is_its(&step.cause))
+            || records::list(history)?.iter().flatten().any(|record| is_its(&record.cause)))
     }
 
     /// The right to change one history. No sweep runs while anybody has it.
@@ -118,6 +152,11 @@ impl<'a> Store<'a> {
             counters.last_id += ids;
             counters.last_id - ids
         })
+    }
+
+    /// For when content was kept that nothing will name.
+    pub fn call_for_sweep(&self) {
+        self.needs_sweep.store(true, Ordering::Relaxed);
     }
 
     pub fn has_uncounted_content(&self) -> bool {
@@ -166,7 +205,7 @@ impl<'a> Store<'a> {
             && state.size() <= self.largest_file()
             && let Ok(kept) = self.content.keep(path)
         {
-            state.set_content(kept);
+            state.set_content((kept.hash, kept.size));
         }
         Ok(found)
     }
@@ -183,16 +222,6 @@ impl<'a> Store<'a> {
     /// The most that is saved for one command, beyond its checkpoint.
     pub fn largest_save(&self) -> u64 {
         self.room().min(u64::from(self.settings.max_save_mb.get()) * MEGABYTE)
-    }
-
-    /// How much more may be written, leaving the user's own programs some of the disk.
-    pub fn free_space(&self) -> u64 {
-        let Ok(disk) = rustix::fs::statvfs(&self.folder) else { return u64::MAX };
-        if disk.f_blocks == 0 {
-            return u64::MAX;
-        }
-        let spared = (disk.f_blocks * disk.f_frsize / 50).min(200 * MEGABYTE);
-        (disk.f_bavail * disk.f_frsize).saturating_sub(spared)
     }
 
     pub fn cannot(&self, verb: &str) -> String {
@@ -214,6 +243,11 @@ impl HistoryFolder {
     pub fn last_used(&self) -> Option<Time> {
         journal::file_of(self).metadata().and_then(|found| found.modified()).ok().map(Time::from)
     }
+}
+
+/// A file of a run, whose name may be any text.
+pub fn run_file(store: &Path, run: &str, extension: &str) -> PathBuf {
+    store.join(RUNS).join(format!("{}.{extension}", &blake3::hash(run.as_bytes()).to_hex()[..24]))
 }
 
 /// A folder that is not there is empty.

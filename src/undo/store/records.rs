@@ -11,12 +11,13 @@ use super::sealed::{self, path_text};
 use super::{HistoryFolder, numbered};
 use crate::host::state;
 use crate::undo::file_state::{FileState, Time};
+use crate::undo::gap::Reason;
 
 #[derive(Clone, Debug, Deserialize, Serialize)]
 pub struct Record {
     /// Its place in this workspace's history.
     pub number: u64,
-    /// What users call it by. Only steps have one, and no two in the store have the same.
+    /// What users call it by. Only steps have one, and only the records of one step have the same.
     pub id: Option<u64>,
     pub time: Time,
     pub cause: Cause,
@@ -28,7 +29,16 @@ pub enum Cause {
     /// A command or a tool call.
     Step(Step),
     /// An undo, a rewind or a redo. One that was cut short is not `finished`.
-    Restore { goal: Goal, finished: bool },
+    Restore {
+        goal: Goal,
+        finished: bool,
+        /// It replaced what had moved on.
+        #[serde(default, skip_serializing_if = "std::ops::Not::not")]
+        forced: bool,
+        /// It left something alone that `--force` would take.
+        #[serde(default, skip_serializing_if = "std::ops::Not::not")]
+        partial: bool,
+    },
     /// The user, or whatever else changed files while no step was open.
     Nobody,
 }
@@ -48,6 +58,36 @@ pub struct Step {
     /// Files that were written to after version 1 had saved a link to them.
     #[serde(default, skip_serializing_if = "Vec::is_empty")]
     pub written_after_saving: Vec<StoredPath>,
+    /// For a hook's call, which may never have run.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub call: Option<CallState>,
+    /// The first few of the files and folders that it destroyed and undo did not have.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub unsaved: Vec<(StoredPath, Reason)>,
+    /// When its changes were seen.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub until: Option<Time>,
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub prompt: Option<Prompt>,
+}
+
+/// What the user asked the agent for.
+#[derive(Clone, Debug, Deserialize, PartialEq, Serialize)]
+pub struct Prompt {
+    pub time: Time,
+    /// Its first line, redacted.
+    pub text: String,
+}
+
+/// What a hook has heard of its call.
+#[derive(Clone, Copy, Debug, Deserialize, PartialEq, Serialize)]
+#[serde(rename_all = "kebab-case")]
+pub enum CallState {
+    /// The user was asked about it, or it is an edit that cannot succeed.
+    Doubtful,
+    Announced,
+    /// The agent has said that it ran.
+    Finished,
 }
 
 /// What a restore takes back. The numbers are those of records.
@@ -92,17 +132,29 @@ impl Record {
         if let Cause::Step(step) = &self.cause { Some(step) } else { None }
     }
 
+    pub fn names_a_push(&self) -> bool {
+        self.step().is_some_and(|step| step.command.split_whitespace().any(|word| word == "push"))
+    }
+
+    pub fn is_nobodys(&self) -> bool {
+        matches!(self.cause, Cause::Nobody)
+    }
+
     pub fn is_lost(&self) -> bool {
         self.step().is_some_and(|step| step.lost)
     }
 
-    pub fn write(&self, history: &HistoryFolder, changes: &[Change]) -> Result<()> {
+    pub fn write(&self, history: &HistoryFolder, changes: &[Change], syncs: bool) -> Result<()> {
         let mut options = OpenOptions::new();
         options.write(true).create(true).truncate(true);
-        let mut file = state::open_private(&file_of(history, self.number), &mut options)?;
+        let path = file_of(history, self.number);
+        let mut file = state::open_private(&path, &mut options)?;
         for mut line in [sealed::line(self)?, sealed::line(&changes)?] {
             line.push(b'\n');
             file.write_all(&line)?;
+        }
+        if syncs {
+            state::sync(&path)?;
         }
         Ok(())
     }

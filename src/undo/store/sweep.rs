@@ -12,8 +12,10 @@ use anyhow::Result;
 use super::content::{LARGE, footprint};
 use super::index::Index;
 use super::journal::Journal;
+use super::records::{Cause, Change, Record};
 use super::{DAY, HistoryFolder, Store, list, migration, records};
-use crate::host::state;
+use crate::host::git::layout;
+use crate::host::{debug, state};
 use crate::undo::file_state::{FileState, Hash, Time};
 
 /// A workspace that has rested this long may lose its checkpoint, and takes a new one when needed.
@@ -28,9 +30,12 @@ enum Worth {
     Duplicate,
     /// What a small file held once.
     Earlier,
-    /// All that is left of a small file that was deleted.
+    /// The user's own work as it was before a step changed it, or one of git's objects.
+    Original,
+    /// All that is left of a file of the user's.
     OnlyCopy,
-    /// An open step or a busy workspace relies on it, so it never goes.
+    /// An open step or a busy workspace relies on it, or it became an only copy within the last
+    /// day, and the user may not have looked yet. It never goes.
     InUse,
 }
 
@@ -49,7 +54,7 @@ impl Store<'_> {
         if self.needs_sweep.swap(false, Ordering::Relaxed)
             && let Ok(_lock) = self.lock_all(Duration::from_millis(200))
         {
-            drop(self.sweep());
+            debug::if_failed("sweep undo's store", self.sweep());
         }
     }
 
@@ -61,6 +66,11 @@ impl Store<'_> {
     fn sweep(&self) -> Result<()> {
         let longest = DAY * self.settings.keep_days.get();
         migration::remove_older_than(&self.folder, longest)?;
+        for file in self.run_files()? {
+            if file.metadata()?.modified()?.elapsed().is_ok_and(|age| age > longest) {
+                fs::remove_file(file)?;
+            }
+        }
         let mut uses = Uses::default();
         for history in self.history_folders()? {
             let journal = Journal::read(&history)?;
@@ -74,6 +84,13 @@ impl Store<'_> {
 
         let mut kept = Vec::new();
         for entry in list(&self.content.folder)? {
+            if entry.is_dir() && entry.file_name().is_some_and(|name| name.len() > 1) {
+                // A scratch folder, which one who only looks may be using without a lock.
+                if entry.metadata()?.modified()?.elapsed().is_ok_and(|age| age > RESTING) {
+                    fs::remove_dir_all(entry)?;
+                }
+                continue;
+            }
             for file in if entry.is_dir() { list(&entry)? } else { vec![entry] } {
                 let hash = file.file_name().and_then(|name| Hash::from_hex(name.to_str()?));
                 match hash.and_then(|hash| Some((*uses.worth.get(&hash)?, hash))) {
@@ -95,19 +112,15 @@ impl Store<'_> {
         mut kept: Vec<((Worth, Time), Hash, u64, PathBuf)>,
         uses: &mut Uses,
     ) -> Result<u64> {
-        let room_of = |wanted: &[Worth]| -> u64 {
-            let counted = kept.iter().filter(|((worth, _), ..)| wanted.contains(worth));
-            counted.map(|(.., room, _)| room).sum()
-        };
-        let mut small = room_of(&[Worth::Earlier, Worth::OnlyCopy]);
-        let mut total = small
-            + uses.records_footprint
-            + room_of(&[Worth::Large, Worth::Duplicate, Worth::InUse]);
+        let mut total = uses.records_footprint + kept.iter().map(|(.., room, _)| room).sum::<u64>();
+        let is_dear = |worth: Worth| (Worth::Earlier..Worth::InUse).contains(&worth);
+        let dear = kept.iter().filter(|((worth, _), ..)| is_dear(*worth));
+        let mut small: u64 = dear.map(|(.., room, _)| room).sum();
         kept.sort_unstable_by_key(|(worth, ..)| *worth);
         for ((worth, _), hash, room, file) in kept {
-            let is_small = matches!(worth, Worth::Earlier | Worth::OnlyCopy);
+            let is_small = is_dear(worth);
             // Some room is left free, or a full store would be swept at every step. Small files
-            // have a tenth of it to themselves, whatever else is there.
+            // and only copies have a tenth of it to themselves, whatever else is there.
             if total <= self.room() / 10 * 9
                 || worth == Worth::InUse
                 || is_small && small <= self.room() / 10
@@ -125,14 +138,47 @@ impl Store<'_> {
     }
 }
 
+/// What a history has shown so far, which tells the user's work from the agent's.
+#[derive(Default)]
+struct Origins {
+    made_by_steps: HashSet<Hash>,
+    /// A step that moves or copies this has not made it.
+    of_the_user: HashSet<Hash>,
+    changed_by_steps: HashSet<PathBuf>,
+}
+
+impl Origins {
+    fn worth_of_before(&mut self, record: &Record, change: &Change) -> Worth {
+        let Change { path, before, after } = change;
+        let content = |state: &Option<FileState>| state.as_ref().and_then(FileState::content);
+        let is_the_users = content(before).is_some_and(|it| !self.made_by_steps.contains(&it));
+        let is_small = before.as_ref().is_some_and(|state| state.size() <= LARGE);
+        if layout::is_object(path) {
+            return Worth::Original;
+        } else if matches!(record.cause, Cause::Nobody) {
+            return if after.is_none() { Worth::Original } else { Worth::Earlier };
+        }
+        if record.step().is_some() && content(after) != content(before) {
+            self.made_by_steps.extend(content(after).filter(|it| !self.of_the_user.contains(it)));
+        }
+        let is_first = self.changed_by_steps.insert(path.clone());
+        match after {
+            None if is_the_users && record.time.age() < DAY => Worth::InUse,
+            None if is_the_users || is_small => Worth::OnlyCopy,
+            Some(_) if is_the_users && (is_first || is_small) => Worth::Original,
+            _ => Worth::Earlier,
+        }
+    }
+}
+
 impl Uses {
     fn add(&mut self, state: Option<&FileState>, worth: Worth, time: Time) {
         let Some((hash, size)) = state.and_then(|state| Some((state.content()?, state.size())))
         else {
             return;
         };
-        let is_past = matches!(worth, Worth::Earlier | Worth::OnlyCopy);
-        let worth = (if is_past && size > LARGE { Worth::Large } else { worth }, time);
+        let worth =
+            (if worth == Worth::Earlier && size > LARGE { Worth::Large } else { worth }, time);
         self.worth.entry(hash).and_modify(|known| *known = worth.max(*known)).or_insert(worth);
     }
 
@@ -144,6 +190,7 @@ impl Uses {
         // A rewind needs every record after its step, so they go from the start only.
         let first_fresh = records.iter().position(is_fresh).unwrap_or(records.len());
         let latest_step = records.iter().flatten().rfind(|record| record.id.is_some());
+        let mut origins = Origins::default();
         for (position, record) in records.iter().enumerate() {
             let number = record.as_ref().map_or_else(|number| *number, |record| record.number);
             let file = records::file_of(history, number);
@@ -156,12 +203,12 @@ impl Uses {
             // Making room for a step must not take what that very step replaced.
             let is_latest = record.time.age() < RESTING
                 && latest_step.is_some_and(|step| step.number == number);
-            for change in record.changes_if_whole(history)?.unwrap_or_default() {
-                let worth = match change.after {
-                    _ if is_latest => Worth::InUse,
-                    None => Worth::OnlyCopy,
-                    Some(_) => Worth::Earlier,
-                };
+            let changes = record.changes_if_whole(history)?.unwrap_or_default();
+            let before = changes.iter().filter_map(|change| change.before.as_ref()?.content());
+            origins.of_the_user.extend(before.filter(|it| !origins.made_by_steps.contains(it)));
+            for change in changes {
+                let worth = origins.worth_of_before(record, &change);
+                let worth = if is_latest { Worth::InUse } else { worth };
                 self.add(change.before.as_ref(), worth, record.time);
                 self.add(change.after.as_ref(), Worth::Earlier, record.time);
             }

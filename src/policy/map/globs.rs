@@ -2,14 +2,14 @@
 
 use std::path::{Path, PathBuf};
 
-use super::review::{Policy, Review};
+use super::Map;
 use crate::syntax::pattern;
 use crate::text;
 
-impl Policy<'_> {
+impl Map<'_> {
     /// The folder or file before the first wildcard, with links resolved, and the names after it.
     /// `None` for a bare name, which may be in any folder.
-    pub(super) fn anchored(self, glob: &str) -> Option<(PathBuf, Vec<&str>)> {
+    pub(super) fn anchored<'g>(&self, glob: &'g str) -> Option<(PathBuf, Vec<&'g str>)> {
         let (start, rest) = match glob.strip_prefix('~') {
             Some(rest) if rest.is_empty() || rest.starts_with('/') => {
                 (self.places.home.as_path(), rest)
@@ -34,16 +34,14 @@ impl Policy<'_> {
     }
 
     /// The one folder or file that a glob stands for, if it is that simple.
-    pub fn fixed_folder(self, glob: &str) -> Option<PathBuf> {
+    pub(super) fn fixed_folder(&self, glob: &str) -> Option<PathBuf> {
         let (folder, rest) = self.anchored(glob)?;
         rest.iter().all(|name| matches!(*name, "*" | "**")).then_some(folder)
     }
-}
 
-impl Review<'_> {
-    pub(super) fn covers(&self, glob: &str, path: &Path) -> bool {
+    pub fn covers(&self, glob: &str, path: &Path) -> bool {
         let in_any_folder = || ("/".into(), ["**"].into_iter().chain(names_of(glob)).collect());
-        let (folder, globs) = self.policy.anchored(glob).unwrap_or_else(in_any_folder);
+        let (folder, globs) = self.anchored(glob).unwrap_or_else(in_any_folder);
         self.in_its_case(path, |spell| {
             let (path, folder) = (spell(&text::from_os(path)), spell(&text::from_os(&folder)));
             let Ok(rest) = Path::new(&path).strip_prefix(folder).map(text::from_os) else {
@@ -61,12 +59,12 @@ impl Review<'_> {
         path: &Path,
         test: impl Fn(fn(&str) -> String) -> bool,
     ) -> bool {
-        test(str::to_owned) || test(str::to_lowercase) && self.policy.machine.ignores_case(path)
+        test(str::to_owned) || test(str::to_lowercase) && self.machine.ignores_case(path)
     }
 
     /// Whether a folder holds something that exists and that the glob covers.
-    pub(super) fn lies_within(&self, glob: &str, folder: &Path) -> bool {
-        let fixed = self.policy.anchored(glob).map(|(fixed, _)| fixed);
+    pub fn lies_within(&self, glob: &str, folder: &Path) -> bool {
+        let fixed = self.anchored(glob).map(|(fixed, _)| fixed);
         fixed.is_some_and(|fixed| fixed.starts_with(folder) && self.exists(&fixed))
     }
 }

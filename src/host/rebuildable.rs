@@ -1,22 +1,28 @@
 //! Tells the folders that a build or an install would make again.
 
-use std::collections::{HashMap, HashSet};
+use std::collections::HashMap;
 use std::ffi::OsStr;
 use std::fs;
-use std::os::unix::ffi::OsStrExt;
 use std::path::{Path, PathBuf};
 use std::sync::Mutex;
+use std::time::SystemTime;
 
 use ignore::gitignore::GitignoreBuilder;
 
-use crate::host::workspace::{git_folder, work_tree_of};
+use super::debug;
+use super::git::{Repository, layout, work_tree_of};
 use crate::rules::lists::{INSTALLED_FOLDERS, List, OUTPUT_FOLDERS, TOOL_CACHES, TOOL_MARKERS};
-use crate::undo::git;
 
 #[derive(Default)]
 pub struct Rebuildable {
-    /// For each work tree met so far, the folders in which git tracks a file.
-    tracked: Mutex<HashMap<PathBuf, HashSet<Vec<u8>>>>,
+    /// For each work tree met so far.
+    tracked: Mutex<HashMap<PathBuf, Tracked>>,
+}
+
+/// The files that git tracks, sorted, and the time of the index that says so.
+struct Tracked {
+    files: Vec<String>,
+    as_of: Option<SystemTime>,
 }
 
 pub fn has_telling_name(name: &OsStr) -> bool {
@@ -25,9 +31,10 @@ pub fn has_telling_name(name: &OsStr) -> bool {
 
 impl Rebuildable {
     pub fn covers(&self, folder: &Path) -> bool {
-        folder.file_name().is_some_and(has_telling_name)
-            && git::split(folder).is_none()
-            && self.decide(folder, TOOL_MARKERS.iter().any(|marker| folder.join(marker).exists()))
+        let has_marker = TOOL_MARKERS.iter().any(|marker| folder.join(marker).exists());
+        (has_marker || folder.file_name().is_some_and(has_telling_name))
+            && layout::split(folder).is_none()
+            && self.decide(folder, has_marker)
     }
 
     /// As `covers`, for a folder that holds these names.
@@ -51,14 +58,28 @@ impl Rebuildable {
             && !self.has_tracked_files(work_tree, folder)
     }
 
+    /// If git cannot say, only a name such as `node_modules` speaks against it.
     fn has_tracked_files(&self, work_tree: &Path, folder: &Path) -> bool {
-        let (Ok(mut tracked), Ok(inside)) = (self.tracked.lock(), folder.strip_prefix(work_tree))
+        let Some(repository) = Repository::at(work_tree) else { return false };
+        let (Ok(mut known), Ok(inside)) = (self.tracked.lock(), folder.strip_prefix(work_tree))
         else {
             return true;
         };
-        let folders =
-            tracked.entry(work_tree.to_owned()).or_insert_with(|| git::tracked_folders(work_tree));
-        folders.contains(inside.as_os_str().as_bytes())
+        let as_of = repository.own.join("index").metadata().and_then(|it| it.modified()).ok();
+        if as_of.is_none() {
+            return false;
+        }
+        if known.get(work_tree).is_none_or(|tracked| tracked.as_of != as_of) {
+            let listed = repository.git().and_then(|git| git.list(["ls-files", "-z"]));
+            let Some(mut files) = debug::if_failed("list the files that git tracks", listed) else {
+                return !folder.file_name().is_some_and(|name| is_among(name, INSTALLED_FOLDERS));
+            };
+            files.sort_unstable();
+            known.insert(work_tree.to_owned(), Tracked { files, as_of });
+        }
+        let (files, start) = (&known[work_tree].files, crate::text::from_os(inside) + "/");
+        let next = files.get(files.partition_point(|file| *file < start));
+        next.is_some_and(|file| file.starts_with(&start))
     }
 }
 
@@ -68,7 +89,7 @@ fn is_ignored(work_tree: &Path, folder: &Path) -> bool {
     let Some(name) = folder.file_name().and_then(OsStr::to_str) else { return false };
     let above = folder.ancestors().skip(1).take_while(|above| above.starts_with(work_tree));
     let files = above.map(|above| (above, above.join(".gitignore")));
-    let private = git_folder(work_tree).map(|git| (work_tree, git.join("info/exclude")));
+    let private = Repository::at(work_tree).map(|it| (work_tree, it.common.join("info/exclude")));
     for (base, file) in files.chain(private).filter(|(_, file)| file.is_file()) {
         let lines = String::from_utf8_lossy(&fs::read(file).unwrap_or_default()).into_owned();
         let mut patterns = GitignoreBuilder::new(base);

@@ -1,5 +1,4 @@
-//! Remembers what a run makes in temp folders, so that it may delete that unasked. Under `relaxed`
-//! it may also change and delete a file that it made elsewhere.
+//! Remembers what a run's commands are about to make.
 //!
 //! A command is judged before it runs, so an entry is only an intention. It counts for a path that
 //! was born soon afterwards.
@@ -10,17 +9,14 @@ use std::path::{Path, PathBuf};
 
 use serde::{Deserialize, Serialize};
 
-use super::run::Run;
-use super::store::{self, CLOCK_TICK_MS, Folder, Store};
-use crate::effects::{Effect, EffectKind, Extent, Target};
+use crate::effects::Target;
+use crate::gate::run::Run;
+use crate::gate::store::{self, CLOCK_TICK_MS, Folder, Store};
+use crate::host::debug;
 use crate::host::journal::Journal;
 use crate::judge::Judge;
-use crate::policy::{Decision, Finding, Verdict};
-use crate::rules::{Profile, RuleId};
 use crate::syntax::pattern;
 use crate::text;
-
-const LIFTED_BY: &str = "run.made-it";
 
 const KNOWN_NAME_WINDOW_MS: u64 = 60 * 60 * 1000;
 /// Short, since other programs make names of the same shape.
@@ -28,7 +24,7 @@ const RANDOM_NAME_WINDOW_MS: u64 = 30 * 1000;
 
 /// An entry: a path that a command was about to make.
 #[derive(Deserialize, Serialize)]
-struct NewPath {
+pub struct NewPath {
     version: u32,
     /// A later entry with the same id replaces this one.
     id: String,
@@ -39,16 +35,14 @@ struct NewPath {
     glob: Option<String>,
 }
 
-pub struct Scratch<'a> {
+pub struct Intentions<'a> {
     pub judge: &'a Judge,
     pub run: &'a Run,
 }
 
-impl Scratch<'_> {
-    /// Notes the new paths that the command will write. A failure only costs a question later.
-    pub fn remember(&self, decision: &Decision) {
+impl Intentions<'_> {
+    pub fn note_in_temp_folders<'t>(&self, written: impl Iterator<Item = &'t Target>) {
         let root = self.judge.workspace.root.as_deref();
-        let written = decision.analysis().effects.iter().filter_map(Effect::written);
         let targets = written.filter(|target| target.path != Path::new("/dev/null"));
         let mut temp_folders = None;
         let mut entries: Vec<NewPath> = Vec::new();
@@ -59,44 +53,11 @@ impl Scratch<'_> {
                 |new: &NewPath| new.glob.is_none() && entries.iter().any(|e| e.path == new.path);
             entries.extend(new.filter(|new| !repeated(new)));
         }
-        let relaxed = decision.findings().iter().filter(|finding| finding.relaxed.is_some());
-        let new_files =
-            relaxed.filter(|finding| is_about_a_file_outside(finding)).filter(|finding| {
-                let effect = finding.effect.map(|at| &decision.analysis().effects[at].kind);
-                matches!(effect, Some(EffectKind::Write(..) | EffectKind::Copy { .. }))
-            });
-        entries.extend(new_files.map(|finding| NewPath::at(finding.subject.clone(), None)));
         self.append(&entries);
     }
 
-    /// The decision without its findings about deleting what the run made. `None` if it has none.
-    pub fn lift(&self, decision: &Decision) -> Option<Decision> {
-        let liftable = |finding: &Finding| {
-            finding.rule == RuleId::PathTempDelete && finding.verdict == Verdict::Ask
-        };
-        let config = &self.judge.config;
-        // The user may have edited it since, so undo must be there to save it.
-        let may_be_own_file = |finding: &Finding| {
-            config.profile == Profile::Relaxed
-                && config.undo.enabled
-                && finding.relaxed.is_none()
-                && is_about_a_file_outside(finding)
-        };
-        if !decision.findings().iter().any(|finding| liftable(finding) || may_be_own_file(finding))
-        {
-            return None;
-        }
-        let entries = self.entries();
-        let made = |finding: &Finding| {
-            liftable(finding) && entries.iter().any(|entry| entry.holds(&finding.subject))
-                || may_be_own_file(finding)
-                    && entries.iter().any(|entry| entry.is(&finding.subject))
-        };
-        Some(decision.lifting(LIFTED_BY, made))
-    }
-
     /// The entries whose names are known. Each `mktemp` gets the first name born after it, for good.
-    fn entries(&self) -> Vec<NewPath> {
+    pub fn entries(&self) -> Vec<NewPath> {
         let text: String = self.journal().files().flat_map(fs::read_to_string).collect();
         let read = text.lines().filter_map(|line| serde_json::from_str::<NewPath>(line).ok());
         let latest: BTreeMap<_, _> = read.map(|entry| (entry.id.clone(), entry)).collect();
@@ -117,9 +78,12 @@ impl Scratch<'_> {
         known
     }
 
-    fn append(&self, entries: &[NewPath]) {
+    pub fn append(&self, entries: &[NewPath]) {
         let lines: Vec<_> = entries.iter().flat_map(serde_json::to_vec).collect();
-        if !lines.is_empty() && self.journal().append(lines.join(&b'\n')).is_ok_and(|new| new) {
+        let add = || {
+            debug::if_failed("note what the run makes", self.journal().append(lines.join(&b'\n')))
+        };
+        if !lines.is_empty() && add().is_some_and(|is_new| is_new) {
             Store(&self.judge.places.state).tidy();
         }
     }
@@ -140,10 +104,11 @@ impl NewPath {
             (None, Some(glob)) => (&*target.path, Some(glob.to_owned())),
             (None, None) => return None,
         };
-        Some(Self::at(text::from_os(path), glob))
+        Some(Self { glob, ..Self::at(path) })
     }
 
-    fn at(path: String, glob: Option<String>) -> Self {
+    pub fn at(path: &Path) -> Self {
+        let (path, glob) = (text::from_os(path), None);
         Self { version: store::VERSION, id: store::new_id(), time: store::now(), path, glob }
     }
 
@@ -159,27 +124,20 @@ impl NewPath {
         births
     }
 
-    fn holds(&self, subject: &str) -> bool {
+    pub fn holds(&self, subject: &str) -> bool {
         let path = text::to_path(&self.path);
         text::to_path(subject).starts_with(&path)
             && birth(&path).is_none_or(|born| self.fits(born, KNOWN_NAME_WINDOW_MS))
     }
 
-    /// Whether it is this very file, with no benefit of the doubt.
-    fn is(&self, subject: &str) -> bool {
+    pub fn is(&self, file: &Path) -> bool {
         let is_ours = |born| self.fits(born, KNOWN_NAME_WINDOW_MS);
-        self.path == subject && birth(&text::to_path(subject)).is_some_and(is_ours)
+        text::to_path(&self.path) == file && birth(file).is_some_and(is_ours)
     }
 
     fn fits(&self, born: u64, window: u64) -> bool {
         (self.time.saturating_sub(CLOCK_TICK_MS)..self.time.saturating_add(window)).contains(&born)
     }
-}
-
-fn is_about_a_file_outside(finding: &Finding) -> bool {
-    finding.rule == RuleId::PathOutsideWorkspace
-        && finding.source.is_none()
-        && finding.target().is_some_and(|it| it.extent == Extent::Itself && !it.path.is_dir())
 }
 
 /// `None` if the path is gone, or its file system does not tell.

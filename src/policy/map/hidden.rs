@@ -4,17 +4,15 @@ use std::path::{Path, PathBuf};
 
 use anyhow::{Result, ensure};
 
-use super::review::{Policy, Review};
-use crate::effects::{Action, Analysis, Request};
+use super::Map;
 use crate::host::walk::Walk;
-use crate::limits::Deadline;
 use crate::rules::lists::{FETCHED_FOLDERS, HOME_SECRET_STORES, SYSTEM_SECRET_STORES};
 use crate::text;
 
 /// A search that would look at more paths fails, rather than leave a secret readable.
 const MOST_SEARCHED: usize = 500_000;
 
-/// All of these exist, and any may be a link.
+/// Any of these may be a link.
 #[derive(Default)]
 pub struct Hidden {
     /// Stores of keys and logins, and what `paths.deny` covers.
@@ -25,34 +23,30 @@ pub struct Hidden {
     pub spared: Vec<PathBuf>,
 }
 
-impl Policy<'_> {
+impl Map<'_> {
     /// `work_trees` are searched for files that their names mark as secrets.
-    pub fn hidden(self, work_trees: Vec<PathBuf>) -> Result<Hidden> {
-        let (request, analysis) =
-            (Request::new(Action::Argv(Vec::new()), "/".into()), Analysis::default());
-        let review = self.start_review(&request, &analysis, Deadline::start());
+    pub fn hidden(&self, work_trees: Vec<PathBuf>) -> Result<Hidden> {
         let mut hidden = Hidden::default();
-        review.add_stores(&mut hidden);
+        self.add_stores(&mut hidden);
+        hidden.always.push(self.places.undo_store());
         let anchored = self.config.paths.deny.iter().filter_map(|glob| self.anchored(&glob.value));
         let mut tops: Vec<_> = anchored.map(|(top, _)| top).collect();
         tops.extend(work_trees);
         tops.sort();
         tops.dedup();
         for top in &tops {
-            review.add_below(top, &mut hidden)?;
+            self.add_below(top, &mut hidden)?;
         }
         Ok(hidden)
     }
-}
 
-impl Review<'_> {
     fn add_stores(&self, hidden: &mut Hidden) {
         let stores = HOME_SECRET_STORES.iter().chain(SYSTEM_SECRET_STORES.iter());
-        let stores = stores.map(|store| self.policy.places.home.join(store));
-        for store in stores.filter(|store| self.exists(store) && !self.may_read(store)) {
-            for (name, is_folder) in self.policy.machine.entries_in(&store, MOST_SEARCHED) {
+        let stores = stores.map(|store| self.places.home.join(store));
+        for store in stores.filter(|store| self.exists(store) && !self.is_readable(store)) {
+            for (name, is_folder) in self.machine.entries_in(&store, MOST_SEARCHED) {
                 let path = store.join(text::to_path(&name));
-                if self.may_read(&path) || !is_folder && !self.is_secret_path(&path) {
+                if self.is_readable(&path) || !is_folder && !self.is_secret(&path) {
                     hidden.spared.push(path);
                 }
             }
@@ -61,9 +55,9 @@ impl Review<'_> {
     }
 
     fn add_below(&self, top: &Path, hidden: &mut Hidden) -> Result<()> {
-        let denied = &self.policy.config.paths.deny;
+        let denied = &self.config.paths.deny;
         let is_in_workspace = self.root_of(top).is_some();
-        let (mut walk, mut seen) = (Walk::new(self.policy.machine, top), 0);
+        let (mut walk, mut seen) = (Walk::new(self.machine, top), 0);
         while let Some(met) = walk.next() {
             seen += 1;
             let shown = || text::printable_path(top);
@@ -75,8 +69,8 @@ impl Review<'_> {
                 walk.enter(&met, MOST_SEARCHED);
             } else if is_in_workspace
                 && !met.is_folder
-                && self.is_secret_path(&path)
-                && !self.may_read(&path)
+                && self.is_secret(&path)
+                && !self.is_readable(&path)
             {
                 hidden.by_name.push(path);
             }

@@ -1,19 +1,21 @@
-//! Asks git about a work tree without running anything that the repository names.
+//! Runs the real git without running anything that the repository names.
 
 use std::collections::BTreeSet;
+use std::env;
 use std::ffi::OsStr;
-use std::io::{self, Read};
+use std::io::{self, Seek, Write};
 use std::os::unix::ffi::OsStrExt;
+use std::os::unix::process::CommandExt;
 use std::path::{Path, PathBuf};
 use std::process::{Command, Stdio};
-use std::sync::mpsc;
 use std::time::Instant;
-use std::{env, thread};
 
-use super::process::find_real_program;
+use crate::host::helper::{OWN_HELPER, output_by};
+use crate::host::process::find_real_program;
 use crate::text;
 
-const HARMLESS_SETTINGS: [(&str, &str); 4] = [
+const HARMLESS_SETTINGS: [(&str, &str); 5] = [
+    ("gc.auto", "0"),
     ("core.fsmonitor", "false"),
     ("core.hooksPath", "/dev/null"),
     ("protocol.allow", "never"),
@@ -25,15 +27,25 @@ pub struct Git {
     program: PathBuf,
     work_tree: PathBuf,
     settings: Vec<(String, &'static str)>,
+    variables: Vec<(&'static str, PathBuf)>,
     deadline: Instant,
 }
 
 impl Git {
-    /// `work_tree` is the top of one. Every question fails once `deadline` has passed.
-    pub fn open(work_tree: &Path, deadline: Instant) -> io::Result<Self> {
-        let program = find_real_program("git").ok_or(io::ErrorKind::NotFound)?;
+    /// `folder` holds `HEAD`. Every question fails once `deadline` has passed.
+    pub fn open(folder: &Path, work_tree: Option<&Path>, deadline: Instant) -> io::Result<Self> {
+        let missing = || io::Error::new(io::ErrorKind::NotFound, "git is not on PATH");
+        let program = find_real_program("git").ok_or_else(missing)?;
         let settings = HARMLESS_SETTINGS.map(|(key, value)| (key.to_owned(), value)).into();
-        Ok(Self { program, work_tree: work_tree.to_owned(), settings, deadline })
+        let work_tree = work_tree.unwrap_or(folder).to_owned();
+        let variables = vec![("GIT_DIR", folder.to_owned()), ("GIT_WORK_TREE", work_tree.clone())];
+        Ok(Self { program, work_tree, settings, variables, deadline })
+    }
+
+    /// With a variable such as `GIT_INDEX_FILE`.
+    pub fn with(mut self, variable: &'static str, path: &Path) -> Self {
+        self.variables.push((variable, path.to_owned()));
+        self
     }
 
     /// Comparing a file with the index runs its filters, so each is switched off by name.
@@ -103,32 +115,47 @@ impl Git {
         self.work_tree.join(text::to_path(name)).components().collect()
     }
 
-    /// Runs a subcommand that only reads, and no file's content. Splits its output at NUL bytes.
+    /// Splits the output at NUL bytes.
     pub fn list(&self, args: impl IntoIterator<Item: AsRef<OsStr>>) -> io::Result<Vec<String>> {
-        let mut child = self.command().args(args).spawn()?;
-        let mut stdout = child.stdout.take().ok_or(io::ErrorKind::BrokenPipe)?;
-        let (sender, receiver) = mpsc::channel();
-        thread::spawn(move || {
-            let mut output = Vec::new();
-            sender.send(stdout.read_to_end(&mut output).map(|_| output))
-        });
-        let patience = self.deadline.saturating_duration_since(Instant::now());
-        let Ok(output) = receiver.recv_timeout(patience) else {
-            child.kill().and_then(|()| child.wait())?;
-            return Err(io::ErrorKind::TimedOut.into());
-        };
-        // With SIGCHLD ignored there is no status to wait for, and the output must do.
-        if child.wait().is_ok_and(|status| !status.success()) {
-            return Err(io::Error::other("git failed"));
+        Ok(split(&self.run(args, None)?, 0))
+    }
+
+    pub fn lines(&self, args: impl IntoIterator<Item: AsRef<OsStr>>) -> io::Result<Vec<String>> {
+        Ok(split(&self.run(args, None)?, b'\n'))
+    }
+
+    /// Runs a subcommand that starts no filter, and returns its output. It is not stopped halfway
+    /// by a kill of ours: its input is a file, and it has a process group of its own.
+    pub fn run(
+        &self,
+        args: impl IntoIterator<Item: AsRef<OsStr>>,
+        input: Option<&[u8]>,
+    ) -> io::Result<Vec<u8>> {
+        let mut command = self.command();
+        if let Some(input) = input {
+            let mut file = tempfile::tempfile()?;
+            file.write_all(input).and_then(|()| file.rewind())?;
+            command.stdin(file);
         }
-        let output = output?;
-        let entries = output.split(|byte| *byte == 0).filter(|entry| !entry.is_empty());
-        Ok(entries.map(text::decode).collect())
+        let output = output_by(command.args(args).process_group(0), self.deadline)?;
+        if output.status.success() {
+            return Ok(output.stdout);
+        }
+        let complaint = split(&output.stderr, b'\n').into_iter().next().unwrap_or_default();
+        Err(io::Error::other(format!("git failed: {}", text::printable(&complaint))))
     }
 
     fn command(&self) -> Command {
         let mut command = Command::new(&self.program);
-        for (name, _) in env::vars_os().filter(|(name, _)| name.as_bytes().starts_with(b"GIT_")) {
+        let is_ours_to_set = |name: &[u8]| {
+            name.starts_with(b"GIT_") && !name.starts_with(b"GIT_COMMITTER_") && {
+                !matches!(
+                    name,
+                    b"GIT_CONFIG_GLOBAL" | b"GIT_CONFIG_SYSTEM" | b"GIT_CONFIG_NOSYSTEM"
+                )
+            }
+        };
+        for (name, _) in env::vars_os().filter(|(name, _)| is_ours_to_set(name.as_bytes())) {
             command.env_remove(name);
         }
         for (index, (key, value)) in self.settings.iter().enumerate() {
@@ -139,10 +166,14 @@ impl Git {
             .env("GIT_CONFIG_COUNT", self.settings.len().to_string())
             .envs([("GIT_OPTIONAL_LOCKS", "0"), ("GIT_NO_LAZY_FETCH", "1")])
             .envs([("GIT_LITERAL_PATHSPECS", "1"), ("GIT_ALLOW_PROTOCOL", "")])
+            .env(OWN_HELPER, "1")
+            .envs(self.variables.iter().cloned())
             .current_dir(&self.work_tree)
-            .stdin(Stdio::null())
-            .stdout(Stdio::piped())
-            .stderr(Stdio::null());
+            .stdin(Stdio::null());
         command
     }
+}
+
+fn split(output: &[u8], end: u8) -> Vec<String> {
+    output.split(|byte| *byte == end).filter(|entry| !entry.is_empty()).map(text::decode).collect()
 }
