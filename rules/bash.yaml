@@ -5,7 +5,7 @@ lists:
     bind, complete, compgen, compopt, setopt, unsetopt, suspend]
   # Each has its code in src/effects/shell/builtins/, as `declare` and its kin do.
   followed_builtins: [alias, cd, pushd, popd, eval, source, ".", exec, command, builtin, unset, set, shopt, shift,
-    read, mapfile, readarray, getopts, trap, exit, logout, return, break, continue, let, hash, enable, printf]
+    read, mapfile, readarray, getopts, trap, exit, logout, return, break, continue, let, hash, enable, printf, fc]
   builtins_only_of_bash: [mapfile, readarray, shopt]
   # Functions that the shell calls by itself.
   bash_hooks: [command_not_found_handle]

@@ -4,6 +4,7 @@ mod checkpoints;
 mod fences;
 mod latency;
 mod stage;
+mod terminal;
 mod volume;
 mod watch;
 
@@ -59,6 +60,8 @@ enum Part {
     Watch,
     /// Starting inside bubblewrap and a container
     Fences,
+    /// A line of an interactive bash and zsh, beside the real shell alone
+    Terminal,
 }
 
 fn main() -> Result<()> {
@@ -80,6 +83,7 @@ fn main() -> Result<()> {
             Part::Fences => {
                 fences::measure(&stage, options.image.as_deref(), options.engine.as_deref())?
             }
+            Part::Terminal => terminal::measure(&stage)?,
             Part::Scaling => volume::scaling(&stage)?,
         }
         println!();

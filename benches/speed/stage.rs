@@ -123,7 +123,7 @@ impl Subject {
         Ok(usage.ru_maxrss as f64 * unit / 1e6)
     }
 
-    fn command(&self) -> Result<Command> {
+    pub fn command(&self) -> Result<Command> {
         let mut command = Command::new(&self.argv[0]);
         command.args(&self.argv[1..]).current_dir(&self.cwd);
         command.env_clear().envs(self.variables.iter().cloned());

@@ -16,6 +16,7 @@ guard-exec [OPTIONS] [BASH OPTIONS] -c SCRIPT [NAME [ARG]...]
        guard-exec [OPTIONS] <COMMAND>";
 
 const STATUSES: &str = "\
+On a terminal and with no script, it starts bash or zsh, guarded line by line.
 A bare word is a command; write ./name for a script file.
 
 Exit status when running: the command's own, 126 if refused, or 125 for an

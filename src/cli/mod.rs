@@ -7,6 +7,7 @@ mod check;
 mod check_files;
 mod command_line;
 mod gate;
+mod interactive;
 mod manual;
 mod options;
 mod policy;

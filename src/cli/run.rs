@@ -10,7 +10,7 @@ use anyhow::{Context, Result, bail, ensure};
 use super::admit::admit;
 use super::script_file::{self, ScriptFile};
 use super::shell_line::{ShellLine, Source};
-use super::{REFUSED, current_folder, stream};
+use super::{REFUSED, current_folder, interactive, stream};
 use crate::config::Overrides;
 use crate::effects::{Action, Request, Scrutiny};
 use crate::gate::run::Position;
@@ -26,10 +26,9 @@ use crate::{agents, launch, policy, text};
 
 pub const NO_PROGRAM: &str = "a program must follow --";
 
-const INTERACTIVE: &str = "\
-cannot guard an interactive shell, so none was started.
-Give it a command with -c, a script file, or a script on standard input,
-or start an agent with `guard-exec wrap -- AGENT`. See guard-exec --help.";
+const TERMINAL_AS_FILE: &str = "\
+cannot guard a script file that is a terminal, so no shell was started.
+For an interactive shell, give guard-exec no file.";
 
 pub fn run(arguments: &[OsString], overrides: &Overrides) -> Result<i32> {
     let judge = Judge::open(overrides, &current_folder()?)?;
@@ -41,12 +40,18 @@ pub fn run(arguments: &[OsString], overrides: &Overrides) -> Result<i32> {
         _ => {
             let named = judge.config.shell.as_deref().unwrap_or(Path::new("bash"));
             // The shell takes `$0` and its dialect from this name.
-            let name = named.file_name().unwrap_or_default().to_owned();
+            let mut name = OsString::from(if is_login_shell() { "-" } else { "" });
+            name.push(named.file_name().unwrap_or_default());
             let shell = Exec::new(real_shell(named)?, [&[name], arguments].concat());
             refuse_late_options(&shell)?;
-            run_shell(&judge, shell, Route::Command)
+            run_shell(&judge, overrides, shell, Route::Command)
         }
     }
+}
+
+/// `login` and `tmux` say so by a dash before the name.
+fn is_login_shell() -> bool {
+    std::env::args_os().next().is_some_and(|name| name.as_encoded_bytes().starts_with(b"-"))
 }
 
 /// After the script, `--check` would be no more than its argument, and the script would run.
@@ -64,7 +69,7 @@ fn refuse_late_options(shell: &Exec) -> Result<()> {
 }
 
 /// Guards a shell that takes bash's arguments.
-pub fn run_shell(judge: &Judge, shell: Exec, route: Route) -> Result<i32> {
+pub fn run_shell(judge: &Judge, overrides: &Overrides, shell: Exec, route: Route) -> Result<i32> {
     let file_scrutiny = scrutiny_for(&route);
     let dialect = Dialect::of(&text::from_os(&shell.program));
     let line = ShellLine::parse(&shell.argv, dialect)?;
@@ -74,8 +79,10 @@ pub fn run_shell(judge: &Judge, shell: Exec, route: Route) -> Result<i32> {
         }
         Source::Command(script) => (line.action(script.clone()), Scrutiny::Full),
         Source::Nothing => (line.as_argv(), Scrutiny::Full),
+        Source::Stdin if line.interactive || io::stdin().is_terminal() => {
+            return interactive::run(judge, overrides, shell, &line, route);
+        }
         Source::Stdin => {
-            ensure!(!line.interactive && !io::stdin().is_terminal(), INTERACTIVE);
             return stream::run(judge, shell, &line, None, Scrutiny::Full, &route);
         }
         Source::File(name) => match script_file::open(name) {
@@ -87,7 +94,7 @@ pub fn run_shell(judge: &Judge, shell: Exec, route: Route) -> Result<i32> {
             }
             Ok(ScriptFile::Text(script)) => (line.action(script), file_scrutiny),
             Ok(ScriptFile::Stream(file)) => {
-                ensure!(!line.interactive && !file.is_terminal(), INTERACTIVE);
+                ensure!(!line.interactive && !file.is_terminal(), TERMINAL_AS_FILE);
                 let shell = Exec { argv: line.argv_for_stdin(), ..shell };
                 let line = ShellLine::parse(&shell.argv, dialect)?;
                 return stream::run(judge, shell, &line, Some(file), file_scrutiny, &route);

@@ -97,7 +97,15 @@ impl ShellLine {
         words.chain(arguments.iter().map(String::as_str)).map(text::to_os).collect()
     }
 
-    fn options(&self) -> &[String] {
+    pub fn operands(&self) -> &[String] {
+        &self.words[self.first_operand..]
+    }
+
+    pub fn parsed_options(&self) -> options::ShellOptions {
+        options::parse(self.options(), self.dialect)
+    }
+
+    pub fn options(&self) -> &[String] {
         &self.words[1..self.first_operand]
     }
 }

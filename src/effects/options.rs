@@ -21,6 +21,8 @@ pub struct Options {
     pub physical: bool,
     pub no_braces: bool,
     pub execfail: bool,
+    /// It is sure that the aliases are in force, as in an interactive shell.
+    pub expands_aliases: bool,
     /// Ways through the script with other options for globs were joined, so no glob is listed.
     pub globs_are_unsure: bool,
     /// The same for `no_braces`, `physical` and `lastpipe`, each of which may be on or off.
@@ -137,6 +139,7 @@ impl Options {
         // Each keeps the setting under which more can happen.
         self.errexit &= other.errexit;
         self.nounset &= other.nounset;
+        self.expands_aliases &= other.expands_aliases;
         self.noglob &= other.noglob;
         self.no_braces &= other.no_braces;
         self.allexport |= other.allexport;

@@ -3,6 +3,7 @@
 use std::rc::Rc;
 
 use super::files::Disk;
+use super::live::{LiveShell, Memory};
 use super::programs::{self, Programs, Step};
 use super::record::Source;
 use super::shell::Interpreter;
@@ -22,9 +23,35 @@ use crate::text;
 pub struct Session {
     states: States,
     requests: usize,
+    /// For an interactive shell: what it says before the next request, and how the last one began.
+    live: Option<LiveShell>,
+    start: Option<State>,
+    memory: Memory,
 }
 
 impl Session {
+    /// The next request is a line of an interactive shell, which is now as it says.
+    pub fn resume(&mut self, live: LiveShell) {
+        if let Some(start) = self.start.take() {
+            self.memory.learn(&start, &self.states);
+        }
+        self.live = Some(live);
+    }
+
+    /// It was refused, so it has changed nothing.
+    pub fn forget_last_line(&mut self) {
+        self.start = None;
+    }
+
+    /// Whether the last request may leave this variable without this text in it.
+    pub fn may_lack(&self, name: &str, part: &str) -> bool {
+        let lacks = |state: &State| {
+            let assigned = state.variables.slot(name);
+            assigned.is_some_and(|it| it.items.first().is_none_or(|it| !it.text.contains(part)))
+        };
+        self.states.iter().any(lacks)
+    }
+
     pub fn analyse(
         &mut self,
         request: &Request,
@@ -38,6 +65,13 @@ impl Session {
         let disk = Disk::new(machine);
         let mut shell = Interpreter::new(&disk, programs, request.setting, source, deadline);
         shell.missing.clone_from(&request.missing);
+        if let (Some(live), Action::Script(script)) = (self.live.take(), &request.action) {
+            let mut scratch =
+                Interpreter::new(&disk, programs, request.setting, Source::default(), deadline);
+            let state = first_state(&mut scratch, request);
+            let state = self.memory.restore(&live, script.dialect, state, &mut scratch);
+            (self.states, self.start) = (vec![state.clone()], Some(state));
+        }
         match &request.action {
             Action::Script(script) => self.script(&mut shell, request, script),
             Action::Argv(argv) => {

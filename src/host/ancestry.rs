@@ -30,6 +30,10 @@ impl Process {
         Self::find(id).unwrap_or(Self { id, started: 0, parent: 0 })
     }
 
+    pub fn with_id(id: u32) -> Option<Self> {
+        Self::find(id)
+    }
+
     /// This process, its parent, and so on.
     pub fn lineage() -> impl Iterator<Item = Self> {
         Self::this().and_ancestors()

@@ -68,11 +68,11 @@ pub struct ThisMachine;
 
 impl Machine for ThisMachine {
     fn variable(&self, name: &str) -> Option<String> {
-        env::var_os(name).map(text::from_os)
+        super::environment::variable(name)
     }
 
     fn variables(&self) -> Vec<(String, String)> {
-        env::vars_os().map(|(name, value)| (text::from_os(name), text::from_os(value))).collect()
+        super::environment::variables()
     }
 
     fn process_id(&self) -> u32 {

@@ -125,9 +125,9 @@ impl PacedPipe {
     }
 }
 
-/// A copy of standard input that children inherit, under the first free number from `lowest` up.
-pub fn inheritable_stdin(lowest: RawFd) -> io::Result<OwnedFd> {
-    let copy = rustix::io::fcntl_dupfd_cloexec(io::stdin(), lowest)?;
+/// A copy that children inherit, under the first free number from `lowest` up.
+pub fn inheritable(descriptor: impl AsFd, lowest: RawFd) -> io::Result<OwnedFd> {
+    let copy = rustix::io::fcntl_dupfd_cloexec(descriptor, lowest)?;
     rustix::io::fcntl_setfd(&copy, FdFlags::empty())?;
     Ok(copy)
 }

@@ -144,6 +144,10 @@ pub fn last_signal() -> Option<i32> {
     Some(LAST_SIGNAL.load(Ordering::Relaxed)).filter(|signal| *signal != 0)
 }
 
+pub(super) fn forget_last_signal() {
+    LAST_SIGNAL.store(0, Ordering::Relaxed);
+}
+
 /// From now on, signals that are sent to us go to the child instead, and a closed pipe is an error
 /// rather than our end.
 pub fn forward_signals_to(child: &Child) {

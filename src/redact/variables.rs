@@ -1,10 +1,8 @@
 //! The values of secret environment variables, wherever they turn up.
 
-use std::env;
-use std::os::unix::ffi::OsStrExt;
-
 use super::bytes::looks_random;
 use super::search::Search;
+use crate::host::environment;
 use crate::syntax::pattern;
 
 /// Anything shorter would match all over ordinary text.
@@ -18,14 +16,13 @@ const SECRET_ENDINGS: [&str; 7] =
 /// Each line of a value stands alone, since a stream is read by lines.
 pub fn secret_values(names: &[String]) -> Vec<Vec<u8>> {
     let mut values = Vec::new();
-    for (name, value) in env::vars_os() {
-        let (name, value) = (name.to_string_lossy(), value.as_bytes());
-        let shortest = if names.iter().any(|glob| pattern::matches(glob, &name)) {
+    let is_named = |name: &str| names.iter().any(|glob| pattern::matches(glob, name));
+    let may_be_secret =
+        |name: &str| is_named(name) || SECRET_ENDINGS.iter().any(|ending| name.ends_with(ending));
+    for (name, value) in environment::values_of(may_be_secret) {
+        let shortest = if is_named(&name) {
             SHORTEST_NAMED
-        } else if SECRET_ENDINGS.iter().any(|ending| name.ends_with(ending))
-            && looks_random(value)
-            && !value.contains(&b' ')
-        {
+        } else if looks_random(&value) && !value.contains(&b' ') {
             SHORTEST_GUESSED
         } else {
             continue;

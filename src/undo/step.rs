@@ -40,7 +40,8 @@ pub enum Route {
     /// The same under a shim's name, so it may be a child of a step.
     Shim { is_shell: bool },
     /// This process feeds it to a shell, and calls `end` with the key.
-    Piped { key: String, by_shim: bool },
+    /// An interactive shell has surely run all that came before.
+    Piped { key: String, by_shim: bool, is_interactive: bool },
     /// An agent's hook, which may call `end` with the key.
     Hook { key: String, insight: Insight },
     /// The watch has held a system call, and adds what that changes to its command's step.

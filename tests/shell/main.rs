@@ -7,6 +7,7 @@ mod batch;
 mod check;
 mod dialects;
 mod install;
+mod interactive;
 mod invocation;
 mod late_options;
 mod limits;

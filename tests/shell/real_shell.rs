@@ -51,11 +51,11 @@ fn a_shell_that_cannot_serve_is_an_error() {
 }
 
 #[test]
-fn an_interactive_shell_is_not_started() {
+fn only_bash_and_zsh_are_started_as_interactive_shells() {
     let world = World::new();
     for arguments in [&[][..], &["-l"], &["-n"], &["-s", "a"], &["/dev/stdin"], &["/dev/tty"]] {
         let mut terminal = Pty::spawn(world.recording().args(arguments));
-        terminal.expect("cannot guard an interactive shell");
+        terminal.expect("guard-exec: cannot guard");
         assert_eq!(terminal.output().status.code(), Some(125));
     }
     assert_eq!(world.recording().arg("-i").output().unwrap().status.code(), Some(125));

@@ -56,7 +56,7 @@ pub fn run(name: &str, kind: Kind, argv: &[OsString], overrides: &Overrides) -> 
     let mut exec = Exec::new(program, [&[own_name], &argv[1..]].concat());
     if kind == Kind::Shell {
         exec.variables.push((HOUSEKEEPING.into(), None));
-        return run::run_shell(&judge, exec, Route::Shim { is_shell: true });
+        return run::run_shell(&judge, overrides, exec, Route::Shim { is_shell: true });
     }
     exec.variables.push((PASSES.into(), Some(format!("{name}:{}", passes + 1).into())));
     let is_unasked = env::var_os(HOUSEKEEPING).is_some() || is_gits_transport(name, argv);

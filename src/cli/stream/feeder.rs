@@ -27,8 +27,10 @@ impl Feeder {
     pub fn new(shell: &Path) -> io::Result<(PipeReader, Self)> {
         let real = shell.canonicalize()?;
         let is_bash = real.file_name().is_some_and(|name| text::from_os(name).starts_with("bash"));
-        let high = is_bash.then(|| pipes::inheritable_stdin(DESCRIPTOR_FOR_BASH).ok()).flatten();
-        let copy = high.map_or_else(|| pipes::inheritable_stdin(DESCRIPTOR_FOR_OTHERS), Ok)?;
+        let high =
+            is_bash.then(|| pipes::inheritable(io::stdin(), DESCRIPTOR_FOR_BASH).ok()).flatten();
+        let copy =
+            high.map_or_else(|| pipes::inheritable(io::stdin(), DESCRIPTOR_FOR_OTHERS), Ok)?;
         let stdin = copy.as_raw_fd();
         if !is_bash && stdin > 9 {
             return Err(io::Error::other("descriptors 7 to 9 are all in use"));

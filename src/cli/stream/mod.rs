@@ -94,8 +94,11 @@ impl Script<'_> {
         feeder.shell_has_started();
         let mut has_ended = || !matches!(shell.try_wait(), Ok(None));
         let key = Process::this().name();
-        let route =
-            Route::Piped { key: key.clone(), by_shim: matches!(self.route, Route::Shim { .. }) };
+        let route = Route::Piped {
+            key: key.clone(),
+            by_shim: matches!(self.route, Route::Shim { .. }),
+            is_interactive: false,
+        };
         while feeder.wants_more(&mut has_ended) {
             // If this fails, the step ends with the next checkpoint.
             crate::host::debug::if_failed("end the step", undo::end(self.judge, &key));

@@ -96,12 +96,17 @@ impl Interpreter<'_> {
     }
 
     /// An alias is kept as a function under a name that no command can call.
-    pub(super) fn define_aliases(&mut self, state: State, arguments: &[Argument]) -> States {
+    pub fn alias_as_function(name: &str, value: &str) -> String {
+        format!("function {ALIAS}{name} {{ {value} \"$@\"\n}}")
+    }
+
+    pub(super) fn define_aliases(&mut self, mut state: State, arguments: &[Argument]) -> States {
+        state.options.expands_aliases = false;
         let mut states = vec![state];
         let is_request = self.record.scrutiny() == Scrutiny::Full;
         for argument in arguments.iter().filter(|_| is_request) {
             if let Some((name, value)) = argument.text.split_once('=') {
-                let definition = format!("function {ALIAS}{name} {{ {value} \"$@\"\n}}");
+                let definition = Self::alias_as_function(name, value);
                 states =
                     self.walk_text(states, &definition, None, self.record.origin(&argument.span));
             }
@@ -109,14 +114,31 @@ impl Interpreter<'_> {
         states
     }
 
-    /// Whether bash expands an alias depends on its options and on line breaks, so both readings count.
-    pub(super) fn try_alias(&mut self, state: &State, argv: &[Argument]) {
+    /// How the command ends if its name is taken for an alias. Empty if there is none.
+    pub(super) fn try_alias(&mut self, state: &State, argv: &[Argument]) -> States {
         let name = (!state.functions.is_empty()).then(|| format!("{ALIAS}{}", argv[0].text));
-        let found = name.and_then(|name| state.functions.extract(name.as_str()));
-        let Some((aliases, functions)) = found else { return };
+        let found = name.and_then(|name| state.functions.extract_with_key(name.as_str()));
+        let Some((name, aliases, functions)) = found else { return States::new() };
+        let mut ends = States::new();
         for alias in aliases.iter().flatten() {
-            self.call(State { functions: functions.clone(), ..state.clone() }, alias, argv);
+            let without = State { functions: functions.clone(), ..state.clone() };
+            ends.extend(self.call(without, alias, argv));
         }
+        for end in &mut ends {
+            end.functions.insert(Rc::clone(&name), aliases.clone());
+        }
+        ends
+    }
+
+    /// Whether bash expands an alias depends on its options and on line breaks, so elsewhere both
+    /// readings count.
+    pub(super) fn surely_expands(&self, state: &State, name: &Argument) -> bool {
+        let source = &self.record.at.source;
+        state.options.expands_aliases
+            && source.request == self.record.request
+            && source.anchor.is_none()
+            && source.text.get(name.span.clone()) == Some(&name.text)
+            && !is_described(self.programs, &name.text)
     }
 
     fn walk_body(&mut self, mut state: State, function: &Function) -> States {

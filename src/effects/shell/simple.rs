@@ -104,7 +104,14 @@ impl Interpreter<'_> {
     }
 
     pub(super) fn dispatch(&mut self, state: State, argv: &[Argument]) -> States {
-        self.try_alias(&state, argv);
+        let mut ends = self.try_alias(&state, argv);
+        if ends.is_empty() || !self.surely_expands(&state, &argv[0]) {
+            ends.extend(self.function_or_other(state, argv));
+        }
+        ends
+    }
+
+    fn function_or_other(&mut self, state: State, argv: &[Argument]) -> States {
         let Some(definitions) = state.functions.get(argv[0].text.as_str()).cloned() else {
             return self.builtin_or_program(state, argv);
         };
@@ -115,11 +122,16 @@ impl Interpreter<'_> {
         definitions.iter().flat_map(run).collect()
     }
 
+    /// Whether a function of this name stands in for something whose effects are known.
+    pub fn is_wrapped_program(&self, name: &str) -> bool {
+        name == "cd" || is_described(self.programs, name)
+    }
+
     fn call_by_name(&mut self, mut state: State, function: &Function, argv: &[Argument]) -> States {
         // Start-up files answer only to the floor, so their `rm` must not hide the real one's effects.
         let wraps_program = function.source.scrutiny == Scrutiny::FloorOnly
             && self.record.scrutiny() != Scrutiny::FloorOnly
-            && (argv[0].text == "cd" || is_described(self.programs, &argv[0].text));
+            && self.is_wrapped_program(&argv[0].text);
         if wraps_program {
             self.call(state.clone(), function, argv);
             return self.builtin_or_program(state, argv);

@@ -153,7 +153,9 @@ impl<'a> Case<'a> {
 
     fn lift_empty_losses(&self, findings: &mut Findings) {
         // The shell may not have run the commands before this one yet.
-        if findings.open().is_empty() || matches!(self.caller.route, Route::Piped { .. }) {
+        if findings.open().is_empty()
+            || matches!(self.caller.route, Route::Piped { is_interactive: false, .. })
+        {
             return;
         }
         let deadline = Instant::now() + TIME_TO_LOOK;

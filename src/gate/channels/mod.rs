@@ -71,6 +71,9 @@ impl Wait<'_> {
             let trouble = format!("nobody answered within {} s", self.timeout.as_secs());
             return Some(Reply::Unanswered(Some(trouble)));
         }
+        if crate::host::foreground::is_interrupted() {
+            return Some(Reply::Answered(Answer::Deny(None), Channel::Terminal));
+        }
         (self.is_moot)().then_some(Reply::Moot)
     }
 }

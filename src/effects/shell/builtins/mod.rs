@@ -89,6 +89,13 @@ impl Interpreter<'_> {
             {
                 self.record.emit_here(EffectKind::Unknown(Unknown::Program));
             }
+            // It runs commands of the history again.
+            "fc" if !arguments
+                .iter()
+                .any(|it| it.text.starts_with('-') && it.text.contains('l')) =>
+            {
+                self.record.emit_here(EffectKind::Unknown(Unknown::Code));
+            }
             "type" if has("-p") || has("-P") => self.print_location(state, arguments),
             _ => self.files().print(state, &Value::unknown()),
         }
