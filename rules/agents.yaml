@@ -53,6 +53,8 @@ lists:
     beforeReadFile]
   events_after_a_call: [PostToolUse, postToolUse, post_tool_use, AfterTool, afterShellExecution, afterMCPExecution]
   events_after_a_failure: [PostToolUseFailure, postToolUseFailure, post_tool_use_failure]
+  events_for_a_prompt: [UserPromptSubmit, user_prompt_submit, userPromptSubmitted, BeforeAgent, beforeSubmitPrompt]
+  prompt_fields: [prompt, message]
 
   # A project's files from which an agent takes variables for its hooks and commands.
   agent_variable_files: [.claude/settings.json, .claude/settings.local.json, .gemini/.env, .env, .env.local,
@@ -149,6 +151,7 @@ tables:
         PreToolUse: &blocking {hooks: [{type: command, command: GUARD, timeout: 600, onFailure: block}]}
         PostToolUse: &plain {hooks: [{type: command, command: GUARD, timeout: 600}]}
         PostToolUseFailure: *plain
+        UserPromptSubmit: *plain
       switches:
         - user: [settings.json, /etc/claude-code/managed-settings.json]
           project: [.claude/settings.json, .claude/settings.local.json]
@@ -159,7 +162,7 @@ tables:
       shell_tool: Bash
       home: {variable: CODEX_HOME, usual: .codex}
       file: hooks.json
-      hooks: {PreToolUse: *blocking, PostToolUse: *plain, Stop: *plain}
+      hooks: {PreToolUse: *blocking, PostToolUse: *plain, Stop: *plain, UserPromptSubmit: *plain}
       switches:
         - user: [config.toml, /etc/codex/config.toml]
           project: [.codex/config.toml]
@@ -175,6 +178,7 @@ tables:
       hooks:
         BeforeTool: &in_milliseconds {hooks: [{type: command, command: GUARD, timeout: 600000}]}
         AfterTool: *in_milliseconds
+        BeforeAgent: *in_milliseconds
       switches:
         - user: [.gemini/settings.json, /etc/gemini-cli/settings.json]
           project: [.gemini/settings.json]
@@ -198,6 +202,7 @@ tables:
         afterMCPExecution: *open
         postToolUse: &after_a_write {command: GUARD, timeout: 600, matcher: "^(Write|Edit|Delete)$"}
         postToolUseFailure: *after_a_write
+        beforeSubmitPrompt: *open
       caveat: "Cursor's own prompt can be skipped, so questions wait for: guard-exec approve --watch"
     - id: copilot
       title: Copilot CLI
@@ -208,6 +213,7 @@ tables:
         preToolUse: &in_bash {type: command, bash: GUARD, timeoutSec: 600}
         postToolUse: *in_bash
         postToolUseFailure: *in_bash
+        userPromptSubmitted: *in_bash
       switches:
         - user: [hooks/guard-exec.json, settings.json, config.json]
           project: [.github/copilot/settings.json, .github/copilot/settings.local.json, .claude/settings.json,
@@ -256,6 +262,7 @@ tables:
         PreToolUse: {hooks: [{type: command, command: GUARD, timeout: 600, on_failure: block}]}
         PostToolUse: *plain
         PostToolUseFailure: *plain
+        UserPromptSubmit: *plain
       switches:
         - user: [~/.config/goose/settings.json]
           project: [.config/goose/settings.json, .config/goose/settings.local.json]
@@ -266,11 +273,11 @@ tables:
       shell_tool: run_terminal_command
       home: {variable: GROK_HOME, usual: .grok}
       file: hooks/guard-exec.json
-      hooks: {PreToolUse: *plain, PostToolUse: *plain, PostToolUseFailure: *plain}
+      hooks: {PreToolUse: *plain, PostToolUse: *plain, PostToolUseFailure: *plain, UserPromptSubmit: *plain}
       switches: [{user: [disabled-hooks], off: {"": "*guard-exec*"}}]
     - id: devin
       title: Devin CLI
       shell_tool: exec
       home: {usual: .config/devin}
       file: config.json
-      hooks: {PreToolUse: *plain, PostToolUse: *plain}
+      hooks: {PreToolUse: *plain, PostToolUse: *plain, UserPromptSubmit: *plain}

@@ -11,6 +11,7 @@ mod hooks;
 mod loosening;
 mod manual;
 mod output;
+mod prompts;
 mod rewritten_paths;
 mod setup;
 mod shims;

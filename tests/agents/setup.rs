@@ -102,7 +102,7 @@ fn an_old_hook_of_ours_is_replaced_and_its_neighbour_stays() {
     let after = serde_json::from_str::<Value>(&read(file)).unwrap().to_string();
     assert!(after.contains("lint") && !after.contains("/gone"));
     // Once before a call, and once each after a success and a failure.
-    assert_eq!(after.matches("hook claude").count(), 3);
+    assert_eq!(after.matches("hook claude").count(), 4);
 }
 
 #[test]

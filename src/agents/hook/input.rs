@@ -4,11 +4,11 @@ use anyhow::{Context, Result, bail, ensure};
 use serde_json::{Value, json};
 
 use super::tool::{string, strings};
-use super::{Call, Event, Protocol, Tool, key_of_edits};
+use super::{Call, Event, Folders, Prompt, Protocol, Tool, key_of_edits};
 use crate::rules::lists::{
     CALL_ID_FIELDS, CONVERSATION_FIELDS, CWD_FIELDS, EVENT_FIELDS, EVENTS_AFTER_A_CALL,
-    EVENTS_AFTER_A_FAILURE, EVENTS_BEFORE_A_CALL, PROJECT_FIELDS, TOOL_INPUT_FIELDS,
-    TOOL_NAME_FIELDS,
+    EVENTS_AFTER_A_FAILURE, EVENTS_BEFORE_A_CALL, EVENTS_FOR_A_PROMPT, PROJECT_FIELDS,
+    PROMPT_FIELDS, TOOL_INPUT_FIELDS, TOOL_NAME_FIELDS,
 };
 use crate::text;
 
@@ -29,6 +29,14 @@ pub fn parse(protocol: Protocol, input: &[u8]) -> Result<Event> {
     if event == "Stop" && protocol != Protocol::Generic {
         return Ok(Event::EndOfTurn(key_of_edits(conversation.as_deref(), &fields)));
     }
+    let folders = Folders {
+        cwd: string(&fields, CWD_FIELDS.iter()),
+        projects: strings(&fields, PROJECT_FIELDS.iter()),
+    };
+    if is_a_prompt(protocol, &event, &fields) {
+        let text = string(&fields, PROMPT_FIELDS.iter()).unwrap_or_default();
+        return Ok(Event::Prompt(Prompt { protocol, text, conversation, folders }));
+    }
     let (finished, failed) = outcome(protocol, &event, &fields)?;
     ensure!(
         fields["toolInputTruncated"] != true,
@@ -44,8 +52,7 @@ pub fn parse(protocol: Protocol, input: &[u8]) -> Result<Event> {
         can_ask: protocol.traits().can_ask
             || protocol == Protocol::Generic && fields["can_ask"] == true,
         conversation,
-        cwd: string(&fields, CWD_FIELDS.iter()),
-        projects: strings(&fields, PROJECT_FIELDS.iter()),
+        folders,
         fields,
     })))
 }
@@ -64,6 +71,15 @@ fn check_generic(fields: &Value) -> Result<()> {
         ensure!(fields[key].is_null() || fields[key].is_boolean(), "`{key}` must be true or false");
     }
     Ok(())
+}
+
+fn is_a_prompt(protocol: Protocol, event: &str, fields: &Value) -> bool {
+    let has_only_a_prompt = |tool| fields["prompt"].is_string() && fields.get(tool).is_none();
+    match protocol {
+        Protocol::Generic => has_only_a_prompt("tool") && fields.get("input").is_none(),
+        Protocol::Copilot if event.is_empty() => has_only_a_prompt("toolName"),
+        _ => EVENTS_FOR_A_PROMPT.contains(event),
+    }
 }
 
 /// Whether the call has run, and whether it failed.

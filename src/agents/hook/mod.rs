@@ -26,9 +26,27 @@ pub enum Event {
     Call(Box<Call>),
     /// The model has ended its turn, so no call is running. This has the key of its edits.
     EndOfTurn(String),
+    Prompt(Prompt),
 }
 
-/// One tool call, as a hook hears of it. Paths are as `text::decode` gives them.
+/// Where the agent is, and where it was started. Paths are as `text::decode` gives them.
+#[derive(Debug)]
+pub struct Folders {
+    pub cwd: Option<String>,
+    /// `cd` does not move these.
+    pub projects: Vec<String>,
+}
+
+/// What the user has asked the agent for.
+#[derive(Debug)]
+pub struct Prompt {
+    pub protocol: Protocol,
+    pub text: String,
+    pub conversation: Option<String>,
+    pub folders: Folders,
+}
+
+/// One tool call, as a hook hears of it.
 #[derive(Debug)]
 pub struct Call {
     /// Whose call it is. Several agents also run the hooks that are written for Claude Code.
@@ -43,9 +61,7 @@ pub struct Call {
     /// The agent puts a question to its user if the answer asks for that.
     pub can_ask: bool,
     pub conversation: Option<String>,
-    pub cwd: Option<String>,
-    /// The folders that the agent was started in. `cd` does not move them.
-    pub projects: Vec<String>,
+    pub folders: Folders,
     /// The hook's input, without the tool's arguments.
     pub fields: Value,
 }

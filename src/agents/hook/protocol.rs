@@ -3,8 +3,9 @@
 use std::sync::LazyLock;
 
 use serde::Deserialize;
-use serde_json::Value;
+use serde_json::{Value, json};
 
+use crate::policy::Report;
 use crate::rules::lists::PROTOCOLS;
 
 #[derive(Clone, Copy, Debug, Default, Deserialize, Eq, PartialEq, clap::ValueEnum)]
@@ -107,6 +108,15 @@ impl Protocol {
 }
 
 impl Form {
+    /// What lets the user's prompt through as it is. Most agents would add any output to it.
+    pub fn reply_to_a_prompt(self) -> Option<Value> {
+        match self {
+            Self::Cursor => Some(json!({"continue": true})),
+            Self::Generic => Some(json!(Report::new(Vec::new()))),
+            _ => None,
+        }
+    }
+
     /// A JSON pointer to where the agent looks for the decision.
     pub fn place_of_decision(self) -> &'static str {
         match self {

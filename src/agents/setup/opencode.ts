@@ -17,8 +17,21 @@ interface Result {
 }
 
 interface Event {
-  event: { properties?: { part?: { callID?: string; state?: { status: string } } } };
+  event: {
+    type: string;
+    properties?: {
+      part?: { callID?: string; state?: { status: string } };
+      info?: { id: string; parentID?: string };
+    };
+  };
 }
+
+interface Message {
+  parts: { type: string; text?: string; synthetic?: boolean }[];
+}
+
+/** The sessions whose messages come from the model, not from the user. */
+const subagents = new Set<string>();
 
 /** OpenCode names an MCP tool `server_tool`, and of its own tools only a few have a `_`. */
 function toolName(name: string): string {
@@ -26,6 +39,11 @@ function toolName(name: string): string {
 }
 
 export const GuardExec = async ({ directory }: { directory: string }): Promise<object> => ({
+  "chat.message": async ({ sessionID }: Call, { parts }: Message): Promise<void> => {
+    const prompt = parts.find((part): boolean => part.type === "text" && !part.synthetic)?.text;
+    if (prompt && !subagents.has(sessionID)) await judge({ prompt, project: directory, run: sessionID });
+  },
+
   "tool.execute.before": async (call: Call, { args }: Arguments): Promise<void> => {
     const answer = await begin(call.callID, {
       tool: toolName(call.tool),
@@ -38,9 +56,10 @@ export const GuardExec = async ({ directory }: { directory: string }): Promise<o
     if (answer.verdict !== "allow") throw new Error(answer.message);
   },
 
-  // A call that fails never comes to the hook below.
   event: async ({ event }: Event): Promise<void> => {
-    const part = event.properties?.part;
+    const { part, info } = event.properties ?? {};
+    if (event.type === "session.created" && info?.parentID) subagents.add(info.id);
+    // A call that fails never comes to the hook below.
     if (part?.callID && part.state?.status === "error") await end(part.callID, undefined);
   },
 

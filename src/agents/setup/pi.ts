@@ -2,6 +2,10 @@ import type { ExtensionAPI, ExtensionContext } from "@earendil-works/pi-coding-a
 import type { ToolCallEvent, ToolResultEvent } from "@earendil-works/pi-coding-agent";
 
 export default function (pi: ExtensionAPI): void {
+  pi.on("before_agent_start", async ({ prompt }: { prompt: string }, context: ExtensionContext) => {
+    await judge({ prompt, cwd: context.cwd, run: context.sessionManager.getSessionId() });
+  });
+
   pi.on("tool_call", async (event: ToolCallEvent, context: ExtensionContext) => {
     const input: Record<string, unknown> = { ...event.input };
     // pi drops a leading @ from a path.

@@ -8,7 +8,7 @@ use anyhow::{Context, Result, bail, ensure};
 
 use super::surroundings;
 use crate::agents::Agent;
-use crate::agents::hook::{self, Answer, Call, Change, Event, Protocol, Work};
+use crate::agents::hook::{self, Answer, Call, Change, Event, Prompt, Protocol, Work};
 use crate::agents::setup::{self, obstacles};
 use crate::cli::current_folder;
 use crate::config::Overrides;
@@ -39,9 +39,18 @@ pub fn run(named: Protocol, checking: bool, overrides: &Overrides) -> Result<i32
             judge.ok().filter(|_| !checking).inspect(|judge| end_step(judge, &key));
             return Ok(0);
         }
+        Event::Prompt(prompt) => {
+            // No failure is reported, since a block would throw the prompt away.
+            if !checking && !prompt.text.trim().is_empty() {
+                debug::if_failed("note the prompt", hear_prompt(&prompt, overrides));
+            }
+            let reply = prompt.protocol.traits().answer.reply_to_a_prompt();
+            reply.iter().try_for_each(|json| writeln!(io::stdout(), "{json}"))?;
+            return Ok(0);
+        }
     };
     call.can_ask &= call.protocol != Protocol::Gemini || !surroundings::is_headless_gemini();
-    let (cwd, project) = surroundings::folders(&call)?;
+    let (cwd, project) = surroundings::folders(call.protocol, &call.folders)?;
     let judge = Judge::open(overrides, &project)?;
     let cwd =
         call.tool.folder.as_ref().map_or(cwd.clone(), |folder| judge.places.locate(folder, &cwd));
@@ -64,6 +73,16 @@ pub fn run(named: Protocol, checking: bool, overrides: &Overrides) -> Result<i32
         writeln!(io::stderr(), "{message}")?;
     }
     Ok(reply.status)
+}
+
+fn hear_prompt(prompt: &Prompt, overrides: &Overrides) -> Result<()> {
+    let Position { run, enclosing, .. } = Position::find(prompt.conversation.as_deref());
+    // An agent that a command of this run has started gets its prompt from the model.
+    if enclosing.is_none() || prompt.conversation.as_ref() == Some(&run.name) {
+        let (_, project) = surroundings::folders(prompt.protocol, &prompt.folders)?;
+        undo::note_prompt(&Judge::open(overrides, &project)?, &run.name, &prompt.text)?;
+    }
+    Ok(())
 }
 
 fn read_input() -> Result<Vec<u8>> {

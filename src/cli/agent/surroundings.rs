@@ -5,26 +5,26 @@ use std::{env, fs};
 
 use anyhow::Result;
 
-use crate::agents::hook::{Call, Protocol};
+use crate::agents::hook::{Folders, Protocol};
 use crate::cli::current_folder;
 use crate::host::ancestry::Process;
 use crate::text;
 
 /// Where the agent is now, and where it was started. The workspace is found from the latter, so
 /// that the model cannot move it.
-pub fn folders(call: &Call) -> Result<(PathBuf, PathBuf)> {
+pub fn folders(protocol: Protocol, given: &Folders) -> Result<(PathBuf, PathBuf)> {
     let absolute = |path: &String| match text::to_path(path) {
         path if path.is_absolute() => Ok(path),
         path => current_folder().map(|current| current.join(path)),
     };
-    let mut projects = call.projects.iter().map(absolute).collect::<Result<Vec<_>>>()?;
-    let named = call.protocol.traits().project_variable.as_ref().and_then(env::var_os);
+    let mut projects = given.projects.iter().map(absolute).collect::<Result<Vec<_>>>()?;
+    let named = protocol.traits().project_variable.as_ref().and_then(env::var_os);
     projects.extend(named.map(PathBuf::from).filter(|project| project.has_root()));
     // Its `cwd` is whichever the model chose, and its hooks run in the session's folder.
-    if call.protocol == Protocol::Codex && projects.is_empty() {
+    if protocol == Protocol::Codex && projects.is_empty() {
         projects.push(current_folder()?);
     }
-    let cwd = match (&call.cwd, projects.first()) {
+    let cwd = match (&given.cwd, projects.first()) {
         (Some(cwd), _) => absolute(cwd)?,
         (None, Some(project)) => project.clone(),
         (None, None) => current_folder()?,
