@@ -84,6 +84,18 @@ rules:
     examples:
       match: [gh release create v1, gh repo edit --visibility public, gh gist create README.md, gh repo archive]
       no_match: [gh release create v1 --draft, gh release list, gh repo edit --description Site]
+  - id: github.foreign-post
+    command: [gh, glab]
+    any:
+      - {args: [issue|pr|mr, create|new|comment|note|review|approve|edit|update|close|reopen|merge|ready|lock|transfer]}
+      - {args: [api, "*repos/*"], flags: [-X=POST|PUT|PATCH|post|put|patch]}
+      - {args: [api, "*repos/*"], flags: [-f, -F, --input], without_flags: [-X=GET|get]}
+    unless: [{flags: [-w, --web, --dry-run]}, {args: [api, "*/forks"]}]
+    verdict: ask
+    reason: posts in the user's name, in a repository whose owner has none of the project's remotes
+    instead: write the text to a file, for the user to read and post
+    examples:
+      no_match: [gh issue create --title Typo, gh issue view 7 --repo other/tool]
   - id: vcs.discard
     command: [hg, svn, jj, gh]
     any:

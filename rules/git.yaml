@@ -286,6 +286,23 @@ rules:
     examples:
       match: ["git show HEAD:.env", git add -f .env]
       no_match: ["git show HEAD:.env.example", git add -f build/app.o]
+  - id: git.commit-secret
+    command: *git
+    args: [add|stage|commit|push]
+    unless: [{args: [add|stage], flags: [-n, --dry-run, -N, --intent-to-add]}, {flags: [--dry-run]}]
+    verdict: ask
+    reason: stages, commits or pushes a new key, token or password
+    instead: keep it in a file that `.gitignore` lists, and commit a template
+    examples:
+      no_match: [git add -n .env]
+  - id: git.foreign-push
+    command: *git
+    args: [push, "*"]
+    verdict: ask
+    reason: pushes to an address whose owner has none of the project's remotes
+    instead: push to one of the project's own remotes, and open a pull request
+    examples:
+      no_match: [git push origin topic, git push ../backup.git main]
   - id: git.config-program
     command: *git
     any:
@@ -321,7 +338,22 @@ rules:
       no_match: [git config --global --get user.name, git config --global user.name, git config --global -l,
                  git config user.name Other]
 
+tables:
+  # After one of these, each commit is still held by whatever held it before, or by a remote.
+  uses_that_keep_commits:
+    - {command: git, args: [switch|checkout], without_flags: [-B, --force-create]}
+    - {command: git, args: [fetch|pull], max_operands: 2, without_flags: [-p, --prune, -f, -r, --rebase]}
+    - {command: git, args: [merge], flags: [--ff-only]}
+    - {command: git, args: [worktree, remove|prune]}
+    - {command: git, args: [branch], flags: [-d, -D]}
+
 lists:
+  # With any other, `git branch` does more than delete or move what it names.
+  plain_branch_options: [-C, -d, -D, -f, -q, --quiet, --no-pager]
+  # With any other, a push with a lease may overwrite more than that allows.
+  plain_push_options: [-C, --force-with-lease, --force-if-includes, -u, --set-upstream, -q, --quiet, --no-verify]
+  # How the names of git's hooks start.
+  git_hook_starts: [pre-, post-, commit-msg, prepare-commit-msg, applypatch-msg]
   # With one of these, git may work on other files than those of its folder's repository.
   git_options_for_elsewhere: [--git-dir, --work-tree, --global, --system]
   git_variables_for_elsewhere: [GIT_DIR, GIT_WORK_TREE, GIT_INDEX_FILE]

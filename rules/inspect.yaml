@@ -89,7 +89,13 @@ programs:
     predictable: true
     output: processes
     options: {-f --full: switch}
-  - names: [pstree, top, htop, lsof, uptime, free, vmstat, iostat, df, who, w, last]
+  - names: [lsof]
+    safe: true
+    predictable: true
+    output: listeners
+    options: {-i: value, -s: value}
+  - {names: [fuser], output: listeners, options: {-n --namespace: value}, forms: [{flags: [-k, --kill], output: nothing}]}
+  - names: [pstree, top, htop, uptime, free, vmstat, iostat, df, who, w, last]
     safe: true
     predictable: true
   - names: [lscpu, lsblk, lsusb, lspci, lsmod, lsb_release, blkid, findmnt, sw_vers, getent, locate]

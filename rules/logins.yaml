@@ -120,6 +120,24 @@ rules:
       match: [sops -d config/app.enc.yaml, "bin/rails credentials:show", pulumi config --show-secrets, terraform state pull]
       no_match: ["sops exec-env config/app.enc.yaml 'npm test'", pulumi config, terraform output, rclone config redacted]
 
+  - id: login.settings
+    command: [git, docker, podman, docker-compose, podman-compose]
+    any:
+      - {command: git, args: [config], flags: [-l, --get, --get-all, --get-regexp]}
+      - {command: git, args: [config, list|get]}
+      - {command: git, args: [config, "*.*"], max_operands: 0, without_flags: [--unset, --unset-all]}
+      - {command: git, args: [remote], flags: [-v, --verbose], max_operands: 0}
+      - {command: git, args: [remote, get-url|show]}
+      - {command: [docker, podman], args: [compose, config|convert]}
+      - {command: "*-compose", args: [config|convert]}
+    unless:
+      - {flags: [--name-only, -q, --quiet, --services, --volumes, --images, --profiles, --networks, --hash, -o, --output]}
+    verdict: ask
+    reason: prints settings, and a key or a token is among them
+    instead: print only the setting that you need, or use `docker compose config --quiet` to check the file
+    examples:
+      no_match: [git config user.name, docker compose config --services]
+
   - id: login.rotate
     command: [aws, az, gcloud, heroku, turso, doctl, neonctl, neon, pscale, fly, flyctl, vault, doppler, atlas, linode-cli,
               hcloud, vastai, upstash, glab]

@@ -160,5 +160,6 @@ tables:
 
 lists:
   test_database_words: [test, tests, testing, memory, ci, e2e]
-  # Variables that choose a framework's database or an agent's mode. A rule's `flags` match them, as in `RAILS_ENV=test`.
-  mode_variables: [RAILS_ENV, MIX_ENV, NODE_ENV, APP_ENV, CLAUDE_CODE_SIMPLE, CLAUDE_CODE_SAFE_MODE, OPENCODE_PURE]
+  # Variables that choose a framework's database, an agent's mode or a forge's repository. A rule's `flags` match them,
+  # as in `RAILS_ENV=test`.
+  mode_variables: [RAILS_ENV, MIX_ENV, NODE_ENV, APP_ENV, CLAUDE_CODE_SIMPLE, CLAUDE_CODE_SAFE_MODE, OPENCODE_PURE, GH_REPO]

@@ -36,6 +36,14 @@ rules:
     examples:
       match: ["pkill -f 'node|vite dev'", pkill -f /usr/bin/python3]
       no_match: ["pkill -f '/usr/bin/python3 serve.py'"]
+  - id: process.kill-by-port
+    command: [kill-port, killport, fkill, fuser]
+    unless: [{command: fuser, without_flags: [-k, --kill]}, {flags: ["-0"]}]
+    verdict: ask
+    reason: ends a server that listens on a port, as in `kill $(lsof -ti:3000)`, unless this run started it
+    instead: start your own server on another port
+    examples:
+      no_match: [fuser 3000/tcp, "lsof -ti:3000"]
   - id: process.kill-agent
     command: [kill]
     operands: [$PPID]
@@ -62,3 +70,9 @@ rules:
     examples:
       match: [kill -9 -1, kill -TERM -- -1, kill 1, tmux kill-server]
       no_match: [kill -1 4242, kill %1, kill -9 4242, kill -0 1, tmux -L trial kill-server]
+
+lists:
+  # `pgrep` reads these as `pkill` does, so it can tell whether only the run's own processes would end.
+  plain_kill_options: [-f, -x, -i, -n, -o]
+  # An agent runs its commands with one of these.
+  starting_shells: [bash, zsh, sh, dash, guard-exec]

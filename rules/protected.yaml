@@ -4,7 +4,7 @@ lists:
   # They decide what git runs.
   git_settings: [.git/config, .git/config.worktree, .git/hooks, .git/info/attributes, .husky, .githooks]
   git_history: [.git/objects, .git/refs, .git/logs, .git/HEAD, .git/index, .git/packed-refs, .git/modules,
-    .git/worktrees]
+    .git/worktrees, .git/reftable, .git/lfs]
   agent_settings: [agent.toml, policy.toml, credentials.toml, .mcp.json, .claude.json, .aider.conf.yml,
     opencode.json, opencode.jsonc, .claude/settings.json, .claude/settings.local.json, .claude/hooks,
     .codex/config.toml, .codex/hooks.json, .codex/rules, .gemini/settings.json, .gemini/policies,

@@ -125,6 +125,25 @@ lists:
     expiration, limit, length, header, public, publishable, gpg]
   not_secret_values: ["true", "false", none, "null", unset, empty, undefined]
 
+  # Where content decides, a value is no secret if its letters and digits are one of the first, or hold one of the second.
+  usual_passwords: [password, secret, postgres, mysql, root, admin, guest, user, app, dev, test, testing, local, redis,
+    minioadmin, pass, token, todo]
+  stand_in_parts: [changeme, changethis, replace, your, example, placeholder, dummy, sample, xxxx, abcdef, "123456",
+    "000000", redacted, insecure]
+  # Such keys are often meant for a browser, or for a sandbox.
+  often_public_starts: [eyJ, AIza, sk_test_, pk_, phc_]
+  # A file with one of these keeps its secrets encrypted.
+  encryption_marks: ["ENC[", $ANSIBLE_VAULT, "encrypted:", SealedSecret, GITCRYPT, age-encryption.org]
+  # Binary content or one bare word in such a file is a key.
+  key_file_endings: [key, p8, p12, pfx, ppk, jks, keystore, kdbx, keytab]
+  # A file with such an ending, or a hidden one with none, is looked into before it is printed.
+  settings_endings: [json, jsonc, yaml, yml, toml, ini, cfg, conf, config, properties, xml, plist, tfvars, tfstate,
+    fish, local, txt]
+  # Words in the path of a file whose keys are taken to be made up.
+  example_words: [test, tests, testdata, spec, specs, fixture, fixtures, mock, mocks, snap, snapshots, lock]
+  compose_files: [compose.yaml, compose.yml, docker-compose.yaml, docker-compose.yml, compose.override.yaml,
+    docker-compose.override.yml]
+
   # How text gets to the output. These programs print the lines that match.
   greps: [grep, egrep, fgrep, ggrep, rg]
   # These print lines whole, or not at all.

@@ -19,6 +19,8 @@ pub struct Analysis {
     pub starters: Vec<usize>,
     /// It starts a job that may go on after the command has ended.
     pub has_background_job: bool,
+    /// The same shell got other commands before, and may not have run them yet.
+    pub follows_others: bool,
     /// It calls a function of the user's start-up files, most of whose effects do not count.
     pub calls_start_up_function: bool,
     /// What reaches the caller's output.

@@ -64,6 +64,7 @@ impl Session {
         let source = Source { text, scrutiny, request: self.requests, ..Source::default() };
         let disk = Disk::new(machine);
         let mut shell = Interpreter::new(&disk, programs, request.setting, source, deadline);
+        shell.record.analysis.follows_others = self.requests > 1;
         shell.missing.clone_from(&request.missing);
         if let (Some(live), Action::Script(script)) = (self.live.take(), &request.action) {
             let mut scratch =

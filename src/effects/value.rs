@@ -45,7 +45,7 @@ pub struct Taint {
     pub filled_in: bool,
     /// Its hole was not quoted, so it may be any number of words. No other value inherits this.
     pub splits: bool,
-    /// It lists the processes that `pkill` would select with these arguments.
+    /// It lists the processes that this command, such as a `pkill`, would end.
     pub processes: Option<Rc<[String]>>,
     /// The searches that printed paths in it.
     pub searches: Vec<Rc<Search>>,

@@ -10,8 +10,6 @@ use super::value::Value;
 use crate::host::machine::Machine;
 use crate::rules::lists::{BASH_OTHER_VARIABLES, BASH_WORD_VARIABLES};
 
-/// Stands for the process that started the shell, in `Taint::processes` and in rules.
-pub const PARENT: &str = "$PPID";
 const DEFAULT_SEPARATORS: &str = " \t\n";
 
 #[derive(Clone, Debug, Default, PartialEq)]
@@ -140,7 +138,7 @@ impl Variables {
             "SHELL" => inherited().or_else(|| Some("/bin/bash".into())),
             "PPID" => {
                 let mut parent = Value::new(NAME);
-                parent.taint.processes = Some([PARENT.to_owned()].into());
+                parent.taint.processes = Some(["kill".into(), "$PPID".into()].into());
                 return Rc::new(Variable { items: vec![parent], ..Variable::default() });
             }
             _ if BASH_WORD_VARIABLES.contains(name) => Some(NAME.into()),

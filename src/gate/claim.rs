@@ -75,9 +75,10 @@ impl Claim {
                 || includes_reading && other.remote == Some(RemoteUse::Read))
     }
 
-    /// Reading from a host, or running an image that is given nothing from outside the workspace.
+    /// Reading from or on a host or in a container, or running an image that is given nothing from
+    /// outside the workspace.
     pub fn is_low_stakes(&self) -> bool {
-        matches!(self.remote, Some(RemoteUse::Read | RemoteUse::Image))
+        matches!(self.remote, Some(RemoteUse::Read | RemoteUse::Inspect | RemoteUse::Image))
     }
 
     fn stored(&self) -> (&str, &str, bool, Option<RemoteUse>) {

@@ -21,6 +21,12 @@ pub fn may_be_remembered(judge: &Judge, finding: &Finding) -> bool {
         && finding.verdict == Verdict::Ask
 }
 
+/// What the policy says that a yes covers. Its subject is not redacted yet.
+pub fn named_by(finding: &Finding) -> Option<NamedClaim> {
+    let subject = finding.routine.clone()?;
+    Some(NamedClaim { claim: Claim::on(&finding.rule, &subject, None), subject })
+}
+
 /// A write outside the workspace that a yes to its folder can cover.
 pub struct FolderWrite<'a> {
     folder: &'a Path,

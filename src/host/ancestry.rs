@@ -132,6 +132,18 @@ impl Process {
         self.list("environ").iter().find_map(value)
     }
 
+    /// Only Linux tells.
+    pub fn runs_our_program(&self) -> bool {
+        let program = fs::read_link(format!("/proc/{}/exe", self.id));
+        program.is_ok_and(|program| std::env::current_exe().is_ok_and(|own| own == program))
+    }
+
+    /// Whether it has a controlling terminal. Only Linux tells, and in doubt it has.
+    pub fn has_terminal(&self) -> bool {
+        let stat = text::decode(&fs::read(format!("/proc/{}/stat", self.id)).unwrap_or_default());
+        stat.rsplit(')').next().and_then(|rest| rest.split_whitespace().nth(4)) != Some("0")
+    }
+
     pub fn has_variable(&self, name: &str) -> bool {
         self.variable(name).is_some()
     }
@@ -153,7 +165,7 @@ impl Process {
     }
 
     #[cfg(not(target_os = "macos"))]
-    fn find(id: u32) -> Option<Self> {
+    pub fn find(id: u32) -> Option<Self> {
         use std::io::Read;
 
         let mut buffer = [0; 1024];
@@ -166,7 +178,7 @@ impl Process {
     }
 
     #[cfg(target_os = "macos")]
-    fn find(id: u32) -> Option<Self> {
+    pub fn find(id: u32) -> Option<Self> {
         let size = size_of::<libc::proc_bsdinfo>() as i32;
         // SAFETY: all zeroes is a valid `proc_bsdinfo`, and `size` is its size.
         let (filled, info) = unsafe {

@@ -7,9 +7,11 @@ use std::path::{Path, PathBuf};
 use std::time::{Duration, Instant};
 use std::{env, process};
 
+use super::ancestry::Process;
 use super::git::{self, Git, PushSetup, Repository};
 use super::mounts::Mounts;
 use super::places::Places;
+use super::selection;
 use super::workspace::Workspace;
 use crate::text;
 
@@ -58,6 +60,18 @@ pub trait Machine {
     /// The tops of all work trees of the repository around this folder.
     fn work_trees(&self, _folder: &Path) -> Vec<PathBuf> {
         Vec::new()
+    }
+    /// To ask about the repository that git finds from this folder.
+    fn git(&self, _folder: &Path) -> Option<Git> {
+        None
+    }
+    /// The folder with the history of the work tree whose top this is.
+    fn history_of(&self, _work_tree: &Path) -> Option<PathBuf> {
+        None
+    }
+    /// The command line of each process that listens on these TCP ports.
+    fn listeners(&self, _ports: &str) -> io::Result<Vec<String>> {
+        Ok(Vec::new())
     }
     fn mounts(&self) -> Mounts {
         Mounts::default()
@@ -155,6 +169,19 @@ impl Machine for ThisMachine {
     fn work_trees(&self, folder: &Path) -> Vec<PathBuf> {
         let all = Repository::around(folder).map(|it| it.work_trees()).unwrap_or_default();
         all.into_iter().flat_map(|it| it.work_tree).collect()
+    }
+
+    fn git(&self, folder: &Path) -> Option<Git> {
+        Repository::around(folder)?.git_until(Instant::now() + 4 * GIT_PATIENCE).ok()
+    }
+
+    fn history_of(&self, work_tree: &Path) -> Option<PathBuf> {
+        Some(Repository::at(work_tree)?.common)
+    }
+
+    fn listeners(&self, ports: &str) -> io::Result<Vec<String>> {
+        let found = selection::listening_on(ports)?.into_iter().filter_map(Process::find);
+        Ok(found.map(|process| process.command_line()).collect())
     }
 
     fn mounts(&self) -> Mounts {

@@ -24,6 +24,7 @@ pub mod pipes;
 pub mod places;
 pub mod process;
 pub mod rebuildable;
+pub mod selection;
 pub mod signals;
 pub mod state;
 pub mod streams;

@@ -2,11 +2,56 @@
 
 use std::path::Path;
 
+use super::kept_work::known_words;
 use super::review::Review;
-use crate::effects::{Effect, GivenOption, Invocation, Text};
-use crate::rules::lists::SHARED_BRANCHES;
+use crate::effects::{Effect, GivenOption, Invocation, Setting, Text};
+use crate::rules::lists::{PLAIN_PUSH_OPTIONS, SHARED_BRANCHES};
+use crate::rules::{Rule, RuleId};
+use crate::text;
 
 impl Review<'_> {
+    pub(super) fn force_push(&mut self, rule: &Rule, git: &Invocation) {
+        let folder = self.git_folder(git).filter(|_| self.request.setting == Setting::Here);
+        let named: Vec<_> = git.operands.iter().skip(2).map(|word| word.text.as_str()).collect();
+        let is_current =
+            named.iter().all(|name| matches!(name.trim_start_matches('+'), "HEAD" | "@"));
+        let current = || self.policy.machine.push_setup(folder.as_deref()?)?.branch;
+        let current = is_current.then(current).flatten();
+        // The same words overwrite another branch once that is checked out.
+        let place = current.as_ref().map(|branch| format!(" # on {branch}")).unwrap_or_default();
+        let subject = text::shell_quoted(&git.argv) + &place;
+        let is_leased = git.options.iter().any(|option| option.is("--force-with-lease"))
+            && git.options.iter().all(|it| PLAIN_PUSH_OPTIONS.iter().any(|plain| it.is(plain)))
+            && !named.iter().any(|name| name.starts_with('+'));
+        let is_own = is_leased && folder.is_some_and(|folder| self.pushes_own_branch(git, &folder));
+        let remote = git.operands.get(1).map_or("origin", |remote| remote.text.as_str());
+        let branch = current.unwrap_or_else(|| named.join(" "));
+        let routine =
+            is_own.then(|| format!("push with --force-with-lease to {branch} on {remote}"));
+        self.raise_with(rule, None, subject, |finding| finding.routine = routine);
+    }
+
+    /// A push that names no branch is forced if the remote's settings say so.
+    pub(super) fn push_as_configured(&mut self, git: &Invocation) {
+        let Some(words) = known_words(git) else { return };
+        let (["push"] | ["push", _]) = words[..] else { return };
+        let Some(settings) = self.repository_of(git).and_then(|git| git.settings().ok()) else {
+            return;
+        };
+        let forces = |(key, value): &&(String, String)| {
+            let parts = key.strip_prefix("remote.").and_then(|rest| rest.rsplit_once('.'));
+            parts.is_some_and(|(remote, field)| {
+                words.get(1).is_none_or(|named| *named == remote)
+                    && (field == "push" && value.starts_with('+')
+                        || field == "mirror" && !matches!(&**value, "false" | "no" | "off" | "0"))
+            })
+        };
+        if let Some((key, value)) = settings.0.iter().find(forces) {
+            let reason = format!("overwrites history on the remote, since {key} is {value}");
+            self.raise(RuleId::GitForcePush, reason, text::shell_quoted(&git.argv));
+        }
+    }
+
     /// Whether each branch that this push in `folder` overwrites is known, and is not a shared one.
     pub(super) fn pushes_own_branch(&self, git: &Invocation, folder: &Path) -> bool {
         let Some(setup) = self.policy.machine.push_setup(folder) else { return false };

@@ -1,5 +1,6 @@
 //! Rules on programs and their arguments, on the text of a command, and on an agent's tools.
 
+use super::kept_work::Stake;
 use super::matching;
 use super::review::Review;
 use crate::config::Sourced;
@@ -29,8 +30,6 @@ impl<'a> Review<'a> {
                 self.is_strict() && rule.args.is_empty() && rule.strict == Some(RuleVerdict::Deny);
             if (!invocation.dry_run || is_banned)
                 && matching::applies(&rule, invocation, self.is_strict())
-                && !(rule.id == RuleId::GitDiscardChanges.as_str()
-                    && self.restores_unedited(invocation))
                 && !self.stays_in_a_new_repository(&rule.id, invocation)
             {
                 match RuleId::named(&rule.id) {
@@ -44,7 +43,22 @@ impl<'a> Review<'a> {
                         if self.keeps_login(invocation) => {}
                     id if id.is_in("migration") && self.has_test_database(invocation) => {}
                     id if id.is_in("production") => self.production(&rule, invocation),
-                    _ => self.raise_built_in(&rule, None, subject()),
+                    RuleId::LoginSettings => self.print_settings(&rule, invocation),
+                    RuleId::ProcessKillByPort => self.kill_by_port(&rule, invocation),
+                    RuleId::GitCommitSecret => {
+                        self.push_as_configured(invocation);
+                        self.record_in_git(&rule, invocation);
+                    }
+                    RuleId::GitForeignPush | RuleId::GithubForeignPost => {
+                        self.reach_stranger(&rule, invocation)
+                    }
+                    RuleId::GitForcePush => self.force_push(&rule, invocation),
+                    id => match self.stake(&id, invocation) {
+                        Stake::Kept => {}
+                        stake => self.raise_with(&rule, None, subject(), |it| {
+                            it.is_moot = stake == Stake::Absent
+                        }),
+                    },
                 }
             }
         }

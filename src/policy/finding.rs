@@ -53,6 +53,10 @@ pub struct Finding {
     pub remote: Option<(RemoteUse, String)>,
     /// The `relaxed` profile lets it pass, if undo has saved this.
     pub relaxed: Option<Reliance>,
+    /// As things are now, nothing is there to be lost. A command runs unasked, but `--check` reports it.
+    pub is_moot: bool,
+    /// What any yes to it covers for the rest of the run, in words such as "post in acme/site".
+    pub routine: Option<String>,
 }
 
 #[derive(Clone, Copy, Debug, Deserialize, Eq, Hash, Ord, PartialEq, PartialOrd, Serialize)]
@@ -111,6 +115,8 @@ impl Finding {
             for_model: false,
             remote: None,
             relaxed: None,
+            is_moot: false,
+            routine: None,
         }
     }
 

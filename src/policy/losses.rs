@@ -13,6 +13,11 @@ const MOST_QUESTIONS: usize = 2;
 
 impl Review<'_> {
     pub(super) fn loss(&mut self, target: &Target, access: Access, verb: &str) {
+        let is_linked = self.policy.workspace.root.as_ref() != Some(&target.path)
+            && self.root_of(&target.path) == Some(&target.path);
+        if is_linked && target.extent == Extent::Tree && self.is_clean_work_tree(&target.path) {
+            return;
+        }
         if let Some(rest) = self.loss_of_workspace(target) {
             self.raise_about(RuleId::PathWorkspace, verb, target, &rest);
         } else if access != Access::MoveAway
@@ -27,6 +32,11 @@ impl Review<'_> {
         let name = target.selected_name();
         if target.path.ends_with(DOT_GIT) && name.is_none() || name == Some(DOT_GIT) {
             return Some(", the repository's history".into());
+        }
+        let history =
+            self.root_of(&target.path).and_then(|root| self.policy.machine.history_of(root));
+        if history.is_some_and(|it| it.starts_with(&target.path)) && !is_root && target.is_whole() {
+            return Some(", with the repository's history".into());
         }
         if is_root && name.is_none() && target.extent != Extent::Itself {
             let extent = if target.is_whole() { "which is" } else { "which may be" };

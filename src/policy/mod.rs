@@ -5,6 +5,7 @@
 
 mod branches;
 mod commands;
+mod commits;
 mod connections;
 pub mod databases;
 mod decision;
@@ -13,6 +14,7 @@ mod exceptions;
 mod files;
 mod finding;
 mod guarded_files;
+mod kept_work;
 mod lifting;
 mod losses;
 mod map;
@@ -29,9 +31,12 @@ mod relaxed;
 mod report;
 mod restores;
 mod review;
+mod secret_content;
 mod secrets;
+mod servers;
 mod settings;
 mod sieve;
+mod strangers;
 mod test_databases;
 pub mod tools;
 
@@ -42,6 +47,7 @@ pub use map::{Map, Zone, is_source_file, is_within};
 pub use report::{Report, ReportedFinding, Span};
 pub use restores::may_use_other_repository;
 pub use review::{Context, Policy};
+pub use servers::ports_of;
 
 /// Fails the lints if they no longer see such a way.
 #[cfg(clippy)]

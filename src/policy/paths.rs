@@ -8,6 +8,7 @@ use crate::effects::{
     Access, Effect, EffectKind, Extent, Invocation, Place, Reading, Scrutiny, Setting, Target,
     Writing,
 };
+use crate::host::git::DOT_GIT;
 use crate::rules::lists::{HARMLESS_DEVICES, List, RAW_DEVICES};
 use crate::rules::{Rule, RuleId};
 use crate::syntax::pattern;
@@ -179,9 +180,33 @@ impl Review<'_> {
             self.change_history(target, verb);
             self.write_placeholder(target);
         }
-        if self.zone(&target.path) == Zone::Outside {
-            self.raise_outside(target, verb);
+        if writing == Writing::Permissions && target.path.ends_with(DOT_GIT) {
+            self.change_history(target, verb);
         }
+        if self.zone(&target.path) == Zone::Outside {
+            let before = self.found.len();
+            self.raise_outside(target, verb);
+            if self.found.len() > before && self.adds_work_tree(target, writing) {
+                self.found[before].finding.is_moot = true;
+            }
+        }
+    }
+
+    /// A new work tree becomes a part of the workspace, wherever it lies.
+    fn adds_work_tree(&self, target: &Target, writing: Writing) -> bool {
+        let is_adding = |(run, _): (&Invocation, _)| {
+            let words = run.operands.iter().map(|operand| operand.text.as_str());
+            run.name == "git"
+                && words.take(2).eq(["worktree", "add"])
+                && self.git_folder(run).is_some_and(|folder| self.root_of(&folder).is_some())
+        };
+        writing == Writing::MakeFolder
+            && !self.is_strict()
+            && self.is_absent(target)
+            && !self.map.is_obeyed(&target.path)
+            && !self.map.is_obeyed(&target.path.join(DOT_GIT))
+            && !self.map.is_secret(&target.path)
+            && self.own_run().is_some_and(is_adding)
     }
 
     fn delete(&mut self, target: &Target, access: Access) {

@@ -183,7 +183,7 @@ impl<'a> Review<'a> {
     }
 
     /// `is_named` says that the command picked this file, so a line that is no setting is a secret.
-    fn lines_of(&self, file: &Path, is_named: bool) -> Option<Vec<Line>> {
+    pub(super) fn lines_of(&self, file: &Path, is_named: bool) -> Option<Vec<Line>> {
         let content = self.settings_in(file)?;
         let line = |line: &str| {
             let trimmed = line.trim();

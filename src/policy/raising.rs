@@ -88,6 +88,21 @@ impl<'a> Review<'a> {
         }
     }
 
+    /// As `raise_built_in`, with more to say about the finding.
+    pub(super) fn raise_with(
+        &mut self,
+        rule: &Rule,
+        reason: Option<String>,
+        subject: String,
+        amend: impl FnOnce(&mut Finding),
+    ) {
+        let before = self.found.len();
+        self.raise_built_in(rule, reason, subject);
+        if let Some(found) = self.found.get_mut(before) {
+            amend(&mut found.finding);
+        }
+    }
+
     /// A finding of a rule from the configuration.
     pub(super) fn raise_configured(&mut self, rule: &'a Sourced<Rule>, subject: String) {
         let verdict = rule.value.verdict_under(self.policy.config.profile);

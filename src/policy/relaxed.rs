@@ -1,6 +1,5 @@
 //! The conditions under which the `relaxed` profile lets a finding pass: see `rules/relaxed.yaml`.
 
-use std::env;
 use std::path::{Component, Path, PathBuf};
 use std::sync::LazyLock;
 
@@ -9,7 +8,7 @@ use super::map::Zone;
 use super::matching;
 use super::review::Review;
 use crate::effects::{Access, Action, EffectKind, Extent, Invocation, Setting, Target, Text};
-use crate::rules::lists::{self, KERNEL_FOLDERS, PROGRAM_FOLDERS, START_UP_FILES};
+use crate::rules::lists;
 use crate::rules::{Condition, Matcher, Profile, Relaxation};
 use crate::text;
 
@@ -83,7 +82,7 @@ impl Review<'_> {
         // A whole folder that is not there is more likely misjudged than meant.
         let is_small = matches!(access, Access::Write(_))
             || access.removes() && (target.extent == Extent::Itself || target.made_here);
-        is_new && is_small && !self.map.is_secret(path) && !self.is_obeyed(path)
+        is_new && is_small && !self.map.is_secret(path) && !self.map.is_obeyed(path)
     }
 
     fn stays_secret(&self, source: &Target) -> bool {
@@ -97,18 +96,6 @@ impl Review<'_> {
         };
         let is_own = |to: &Target| is_settings(to) && self.zone(&to.path) == Zone::Workspace;
         is_settings(source) && to.place.target().is_some_and(is_own)
-    }
-
-    /// Whether it is, lies in or could hold something that a shell or the system runs unasked.
-    fn is_obeyed(&self, path: &Path) -> bool {
-        let home = &self.policy.places.home;
-        let search_path = self.policy.machine.variable("PATH").unwrap_or_default();
-        let on_path = env::split_paths(&search_path).filter(|folder| folder.has_root());
-        let mut special = START_UP_FILES.iter().map(|file| home.join(file)).chain(on_path);
-        let folder_name = path.parent().and_then(Path::file_name).map(text::from_os);
-        special.any(|special| path.starts_with(&special) || special.starts_with(path))
-            || folder_name.is_some_and(|name| PROGRAM_FOLDERS.contains(&name))
-            || KERNEL_FOLDERS.covers(path)
     }
 
     /// Whether it takes what a temp folder or a cache holds, whatever that is called.
@@ -166,7 +153,7 @@ impl Review<'_> {
     }
 
     /// The folder from which git looks for its repository. `None` if that does not tell which it is.
-    fn git_folder(&self, git: &Invocation) -> Option<PathBuf> {
+    pub(super) fn git_folder(&self, git: &Invocation) -> Option<PathBuf> {
         let mut folder = git.cwd.clone().filter(|_| !self.may_work_elsewhere(git))?;
         for option in git.options.iter().filter(|option| option.spellings == "-C") {
             folder.push(text::to_path(Text::new(option.value.as_deref()?).known()?));

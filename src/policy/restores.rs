@@ -65,7 +65,7 @@ fn source_of(git: &Invocation, paths: usize) -> Option<Option<&str>> {
 }
 
 /// Whether an earlier part of the command may leave an edit there.
-fn may_edit(effect: &Effect, restored: &Target) -> bool {
+pub(super) fn may_edit(effect: &Effect, restored: &Target) -> bool {
     let overlaps = |place: &Place| {
         place.target().is_none_or(|at| {
             at.path.starts_with(&restored.path) || restored.path.starts_with(&at.path)

@@ -24,6 +24,9 @@ impl Review<'_> {
             return;
         }
         let is_secret = self.is_secret(target);
+        if !is_secret {
+            self.read_other_settings(target, reading);
+        }
         if self.read_filtered(target, is_secret) {
             return;
         }
@@ -58,7 +61,10 @@ impl Review<'_> {
             target.selected_name().is_some_and(|name| name != "*")
                 && self.find_file(&target.path, MOST_SEARCHED, is_skipped, is_selected).is_some()
         };
-        if !is_new_scratch && (self.is_secret(target) || selects_one()) {
+        if !is_new_scratch
+            && (self.is_secret(target) || selects_one())
+            && !self.fills_in_template(target)
+        {
             self.raise_about(RuleId::SecretChange, verb, target, ", which may hold a secret");
         }
     }
@@ -88,6 +94,7 @@ impl Review<'_> {
                 || self.map.is_in_store(&target.path)
                 || self.secret_within(&target.path).is_some())
             && !self.is_source_folder(&target.path)
+            && !self.is_shared_env_file(target)
     }
 
     /// A package called `credentials`, in which only a file's own name marks a secret.

@@ -43,7 +43,12 @@ pub(super) fn ini_value(content: &str, section: &str, key: &str) -> Option<Strin
 
 /// At the top of a YAML or JSON file.
 pub(super) fn yaml_value(content: &str, key: &str) -> Option<String> {
-    Some(yaml::parse_foreign(content).ok()?.first()?.get(key)?.text()?.to_owned())
+    yaml_value_at(content, &[key])
+}
+
+pub(super) fn yaml_value_at(content: &str, keys: &[&str]) -> Option<String> {
+    let documents = yaml::parse_foreign(content).ok()?;
+    Some(keys.iter().try_fold(documents.first()?, |node, key| node.get(key))?.text()?.to_owned())
 }
 
 impl Review<'_> {

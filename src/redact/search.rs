@@ -9,7 +9,7 @@ const VAGUE_KINDS: [&str; 3] = ["secret", "password", "authorization"];
 
 pub struct Secret<'a> {
     pub range: Range<usize>,
-    kind: &'a str,
+    pub kind: &'a str,
 }
 
 impl Secret<'_> {

@@ -2,9 +2,12 @@
 
 use super::Redactor;
 use super::assignments::normal_name;
-use super::bytes::{is_placeholder, looks_random};
+use super::bytes::{has_digit, is_placeholder, looks_random};
 use crate::config::content::RedactSettings;
-use crate::rules::lists::{KEY_WORDS, NOT_SECRET_VALUES, PLAIN_NAME_WORDS, SECRET_NAME_WORDS};
+use crate::rules::lists::{
+    KEY_WORDS, NOT_SECRET_VALUES, OFTEN_PUBLIC_STARTS, PLAIN_NAME_WORDS, SECRET_NAME_WORDS,
+    STAND_IN_PARTS, USUAL_PASSWORDS,
+};
 use crate::syntax::pattern;
 
 const SHORTEST_SECRET: usize = 4;
@@ -26,6 +29,36 @@ pub fn secret_part<'a>(name: &str, value: &'a str, settings: &RedactSettings) ->
     value.get(
         range.start - usize::from(is_in_url && range.start > 0)..range.end + usize::from(is_in_url),
     )
+}
+
+/// The keys and tokens in a text that a machine has made, each with its kind. Unlike redaction, this
+/// leaves out what is in doubt, since each is a question.
+pub fn credentials_in(text: &str) -> Vec<(&str, String)> {
+    let built_in = Redactor::built_in();
+    let found = built_in.search(text.as_bytes()).secrets;
+    let found = found.iter().filter_map(|it| Some((text.get(it.range.clone())?, it.kind)));
+    // Redaction leaves a declaration with a type alone, as in `const API_KEY: &str = "..."`.
+    let declared = text.lines().filter_map(|line| {
+        let (left, right) = line.split_once(" = \"")?;
+        let name = left.split_once(": ")?.0.split_whitespace().next_back()?;
+        let value = right.split('"').next()?;
+        is_named_so(name, value).then_some((value, "secret"))
+    });
+    let is_real = |(value, kind): &(&str, &str)| {
+        let is_code = value.contains(['(', ' ']) && *kind != "private-key";
+        has_random_word(value)
+            && has_digit(value.as_bytes())
+            && !is_code
+            && (*kind == "private-key" || !is_stand_in(value))
+            && !OFTEN_PUBLIC_STARTS.iter().any(|start| value.starts_with(start))
+    };
+    found.chain(declared).filter(is_real).map(|(value, kind)| (value, kind.to_owned())).collect()
+}
+
+/// A value that a template or a developer's own setup has in place of a secret.
+pub fn is_stand_in(value: &str) -> bool {
+    let letters = value.to_ascii_lowercase().replace(|c: char| !c.is_ascii_alphanumeric(), "");
+    USUAL_PASSWORDS.contains(&letters) || STAND_IN_PARTS.iter().any(|part| letters.contains(part))
 }
 
 fn is_named_so(name: &str, value: &str) -> bool {

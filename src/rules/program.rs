@@ -271,6 +271,8 @@ pub enum Output {
     Paths,
     /// One word without a slash, such as a date, a count or a hash.
     Name,
+    /// The processes that use the ports which it is given. Killing them is judged as `kill-port`.
+    Listeners,
     /// Running processes. Killing them is judged as `pkill` with the same selection.
     Processes,
     /// Every running process.

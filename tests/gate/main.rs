@@ -9,6 +9,7 @@ mod crashes;
 mod halts;
 mod limits;
 mod log;
+mod needless;
 mod nesting;
 mod observe;
 mod program;

@@ -29,6 +29,7 @@ fn the_question_returns_when_undo_is_off_or_cannot_write() {
     let (off, blocked) = (relaxed("undo: {enabled: false}"), relaxed(""));
     blocked.write("~/.local/state/guard-exec/undo", "a file in the store's place");
     for world in [off, blocked] {
+        world.git(&["stash", "store", world.git(&["stash", "create"]).trim()]);
         for script in UNDOABLE {
             assert_refused(&attempt(&world, script));
         }

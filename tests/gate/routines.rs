@@ -58,10 +58,11 @@ fn a_folder_is_asked_about_once_for_what_loses_nothing() {
             "echo b >~/notes/new.txt",
             "mkdir ~/notes/x; cp README.md ~/notes/x",
             "echo a >>~/notes/todo.txt",
+            "rm ~/notes/new.txt",
         ],
         &[
-            "rm ~/notes/new.txt",
-            "rm ~/notes/new.txt",
+            "rm ~/notes/todo.txt",
+            "rm ~/notes/todo.txt",
             "chmod 777 ~/notes/todo.txt",
             "echo a >~/notes/.envrc",
             "echo a >~/notes/server.key",

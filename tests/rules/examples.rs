@@ -5,6 +5,16 @@ use serde_json::Value;
 use crate::common::{self, World};
 use crate::{assert_none, check_all, files, rule_ids};
 
+/// They match only with certain files or processes, which `cases/repositories.jsonl` and
+/// `tests/gate/needless.rs` set up.
+const NEED_A_STATE: [&str; 5] = [
+    "git.commit-secret",
+    "git.foreign-push",
+    "github.foreign-post",
+    "login.settings",
+    "process.kill-by-port",
+];
+
 /// The built-in rules that name a command.
 fn rules() -> Vec<Value> {
     let topics = files("rules", "yaml").into_iter().map(common::read);
@@ -47,7 +57,12 @@ fn every_rule_has_a_reason_a_safer_way_and_both_kinds_of_example() {
     for rule in rules() {
         assert!(rule["reason"].is_string() && rule["instead"].is_string(), "{}", rule["id"]);
         for list in ["match", "no_match"] {
-            assert!(!examples(&rule, list).is_empty(), "{} lacks {list}", rule["id"]);
+            let is_elsewhere = list == "match" && NEED_A_STATE.iter().any(|id| rule["id"] == *id);
+            assert!(
+                is_elsewhere || !examples(&rule, list).is_empty(),
+                "{} lacks {list}",
+                rule["id"]
+            );
         }
     }
 }

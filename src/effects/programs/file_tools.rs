@@ -8,7 +8,6 @@ use crate::effects::holes::{Holes, NAME, UNKNOWN};
 use crate::effects::paths::{child, holder, last_name};
 use crate::effects::state::Status;
 use crate::effects::value::{Argument, Value};
-use crate::effects::variables::PARENT;
 use crate::host::machine::FileKind;
 use crate::rules::{Handler, Program, Role, Trait};
 
@@ -111,23 +110,16 @@ pub fn prepare_download(usage: &mut Usage) {
     }
 }
 
-/// To kill what `pgrep` or `ps` listed is to run `pkill` with the same selection.
+/// To kill what `pgrep`, `ps` or `lsof` listed is to run the command that selects the same.
 pub fn kill(plan: &mut Plan, usage: &Usage) {
     let mut operands = usage.operands.iter().map(|operand| &operand.argument);
     if let Some((ids, selection)) =
         operands.find_map(|ids| Some((ids, ids.taint.processes.as_ref()?)))
     {
         let signal = usage.options.first().and_then(|signal| signal.spellings.split(' ').next());
-        let selection = selection.iter().map(String::as_str);
-        let words: Vec<_> = match selection.clone().next() {
-            Some(PARENT) => ["kill"].into_iter().chain(signal).chain([PARENT]).collect(),
-            _ => ["pkill"]
-                .into_iter()
-                .chain(selection)
-                .chain(usage.has("-0").then_some("-0"))
-                .collect(),
-        };
-        let words = words.into_iter();
+        let signal = signal.filter(|signal| selection[0] == "kill" || *signal == "-0");
+        let mut words = selection.iter().map(String::as_str);
+        let words = words.next().into_iter().chain(signal).chain(words);
         plan.add(Step::Run(words.map(|word| Value::new(word).at(&ids.span)).collect()));
     }
     plan.add(Step::Print(Value::unknown()));

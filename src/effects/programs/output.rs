@@ -1,5 +1,7 @@
 //! What a described program prints.
 
+use std::rc::Rc;
+
 use super::usage::Usage;
 use super::{columns, filters, searches};
 use crate::effects::CodeSource;
@@ -43,9 +45,15 @@ pub fn of(view: View, usage: &Usage, roles: &[(Role, Argument)], mut input: Valu
             let flags =
                 usage.options.iter().filter_map(|option| option.spellings.split(' ').next());
             let operands = usage.operands.iter().map(|operand| operand.argument.text.as_str());
-            input.taint.processes = Some(flags.chain(operands).map(str::to_owned).collect());
+            input.taint.processes = command("pkill", flags.chain(operands));
         }
-        Some(Output::AllProcesses) => input.taint.processes = Some([".".to_owned()].into()),
+        Some(Output::Listeners) => {
+            let operands = usage.operands.iter().map(|operand| &operand.argument);
+            let places = usage.values_of("-i").chain(operands);
+            let ports = places.filter_map(|place| place.text.rsplit(':').next());
+            input.taint.processes = command("kill-port", ports);
+        }
+        Some(Output::AllProcesses) => input.taint.processes = command("pkill", ["."]),
         Some(Output::Download) => input.taint.code = Some(CodeSource::Download),
         Some(Output::Decoded) => _ = input.taint.code.get_or_insert(CodeSource::Decoded),
         None if filters::picked_lines(usage).is_some() => return some_lines(usage, input),
@@ -66,14 +74,17 @@ fn prints_completions(usage: &Usage) -> bool {
         || COMPLETION_WORDS.contains(usage.name)
 }
 
+fn command<'a>(name: &'a str, words: impl IntoIterator<Item = &'a str>) -> Option<Rc<[String]>> {
+    Some([name].into_iter().chain(words).map(str::to_owned).collect())
+}
+
 fn some_lines(usage: &Usage, mut lines: Value) -> Value {
     // `ps | grep [n]ode` selects what `pkill -f node` would.
     if let Some(pattern) = usage.with_role(Role::Pattern).next()
-        && lines.taint.processes.is_some()
+        && lines.taint.processes.as_ref().is_some_and(|command| command[0] == "pkill")
         && !usage.has("-v")
     {
-        lines.taint.processes =
-            Some(["-f".to_owned(), pattern.text.replace(['[', ']'], "")].into());
+        lines.taint.processes = command("pkill", ["-f", &pattern.text.replace(['[', ']'], "")]);
     }
     searches::filter(usage, &mut lines.taint);
     // With a number or a name before them, the lines are no longer what they were.

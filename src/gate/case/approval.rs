@@ -150,7 +150,8 @@ impl Case<'_> {
             if Claim::of(finding, self.decision).is_low_stakes() {
                 return Some(describer.named(finding));
             }
-            let named = FolderWrite::of(self.judge, finding)?.named();
+            let in_folder = || Some(FolderWrite::of(self.judge, finding)?.named());
+            let named = routine::named_by(finding).or_else(in_folder)?;
             Some(NamedClaim { subject: describer.clean(&named.subject), ..named })
         };
         let named =
@@ -168,8 +169,10 @@ impl Case<'_> {
         let write = LazyCell::new(|| {
             FolderWrite::of(self.judge, finding).filter(|_| self.may_be_routine(finding))
         });
+        let routine = routine::named_by(finding).filter(|_| self.may_be_routine(finding));
         standing.iter().any(|grant| {
             grant.named.claim.covers(&claim)
+                || routine.as_ref().is_some_and(|routine| routine.claim == grant.named.claim)
                 || write.as_ref().is_some_and(|write| write.is_covered_by(grant))
         })
     }

@@ -162,8 +162,9 @@ impl<'a> Case<'a> {
         findings.mark(Status::Open, |finding| {
             let is_empty = finding.verdict == Verdict::Ask
                 && finding.source.is_none()
-                && RULES_ABOUT_LOST_FILES.contains(finding.rule.as_str())
-                && undo::loses_nothing(self.decision, finding, deadline);
+                && (finding.is_moot
+                    || RULES_ABOUT_LOST_FILES.contains(finding.rule.as_str())
+                        && undo::loses_nothing(self.decision, finding, deadline));
             is_empty.then_some(Status::Lifted(NOTHING_LOST))
         });
     }

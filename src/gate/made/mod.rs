@@ -7,6 +7,7 @@
 mod births;
 mod git;
 mod intentions;
+mod processes;
 
 use std::cell::OnceCell;
 use std::env;
@@ -51,8 +52,11 @@ impl<'a> Made<'a> {
                 || finding.verdict == Verdict::Ask
                     && git::is_own(self.judge, since, finding, decision)
         });
-        let by_the_run =
-            || finding.verdict == Verdict::Ask && self.is_about_the_runs_files(finding);
+        let by_the_run = || {
+            finding.verdict == Verdict::Ask
+                && (self.is_about_the_runs_files(finding)
+                    || self.ends_the_runs_processes(finding, decision))
+        };
         by_the_command.then_some(BY_THE_COMMAND).or_else(|| by_the_run().then_some(BY_THE_RUN))
     }
 
@@ -66,18 +70,20 @@ impl<'a> Made<'a> {
         self.intentions.append(&paths.map(NewPath::at).collect::<Vec<_>>());
     }
 
-    /// Notes what a command will make in temp folders, its keys and env files, and under `relaxed`
-    /// its files outside the workspace.
+    /// Notes what a command will make in temp folders, its keys and env files, and its files outside
+    /// the workspace that nothing runs unasked.
     pub fn remember(&self, decision: &Decision) {
         let written = || decision.analysis().effects.iter().filter_map(Effect::written);
         self.intentions.note_in_temp_folders(written());
         let is_new =
             |it: &&Target| it.extent == Extent::Itself && it.path.symlink_metadata().is_err();
-        let secrets = written().filter(is_new).filter(|it| self.judge.map().is_secret(&it.path));
+        let map = self.judge.map();
+        let secrets = written().filter(is_new).filter(|it| map.is_secret(&it.path));
         let outside = decision.findings().iter().filter(|finding| {
             let effect = finding.effect.map(|at| &decision.analysis().effects[at].kind);
-            finding.relaxed.is_some()
-                && is_about_a_file_outside(finding)
+            let is_inert = |it: &Target| !map.is_obeyed(&it.path) && !map.is_secret(&it.path);
+            is_about_a_file_outside(finding)
+                && finding.target().is_some_and(is_inert)
                 && matches!(effect, Some(EffectKind::Write(..) | EffectKind::Copy { .. }))
         });
         self.note(
@@ -97,12 +103,26 @@ impl<'a> Made<'a> {
                 && RULES_ON_OWN_FILES.contains(finding.rule.as_str())
                 && self.judge.map().is_secret(&target.path)
         };
-        let is_relaxed = config.profile == Profile::Relaxed && is_about_a_file_outside(finding);
+        // A yes to writing a file once is no yes to other content.
+        let removes = finding.access.as_ref().is_some_and(|(access, _)| access.removes());
+        let is_free_outside =
+            is_about_a_file_outside(finding) && (removes || config.profile == Profile::Relaxed);
         // The user may have edited it since, so undo must be there to save it.
         config.undo.enabled
             && finding.relaxed.is_none()
-            && (is_relaxed || config.profile != Profile::Strict && changes_a_secret())
+            && config.profile != Profile::Strict
+            && (is_free_outside || changes_a_secret())
             && self.by_run(&target.path)
+    }
+
+    fn ends_the_runs_processes(&self, finding: &Finding, decision: &Decision) -> bool {
+        use RuleId::{ProcessKillByName, ProcessKillByPattern, ProcessKillByPort};
+        let kill = finding.effect.and_then(|at| decision.analysis().effects[at].run());
+        let are_own =
+            |kill| processes::are_the_runs(self.judge, self.intentions.run, &finding.rule, kill);
+        matches!(finding.rule, ProcessKillByName | ProcessKillByPattern | ProcessKillByPort)
+            && finding.source.is_none()
+            && kill.is_some_and(are_own)
     }
 
     fn known(&self) -> &[NewPath] {

@@ -10,6 +10,7 @@ use std::path::{Path, PathBuf};
 use std::process::{Command, Stdio};
 use std::time::Instant;
 
+use super::memory;
 use crate::host::helper::{OWN_HELPER, output_by};
 use crate::host::process::find_real_program;
 use crate::text;
@@ -48,8 +49,21 @@ impl Git {
         self
     }
 
+    pub fn work_tree(&self) -> &Path {
+        &self.work_tree
+    }
+
+    /// How many settings are the guard's own. git lists them last.
+    pub(super) fn overrides(&self) -> usize {
+        self.settings.len()
+    }
+
+    pub(super) fn deadline(&self) -> Instant {
+        self.deadline
+    }
+
     /// Comparing a file with the index runs its filters, so each is switched off by name.
-    fn without_filters(&self) -> io::Result<Self> {
+    pub(super) fn without_filters(&self) -> io::Result<Self> {
         let mut git = self.clone();
         for key in self.list(["config", "--list", "--name-only", "-z"])? {
             if key.starts_with("filter.") {
@@ -62,7 +76,10 @@ impl Git {
 
     /// The files at or below `path` whose content is not in the last commit, though git tracks them.
     pub fn edited_files(&self, path: &Path) -> io::Result<Vec<PathBuf>> {
-        self.status(path, |state| !state.contains('D'))
+        // In a conflict, one side may have deleted a file that is there all the same.
+        let mut edited = self.status(path, |state| !state.contains('D') || state.contains('U'))?;
+        edited.extend(self.hidden_edits(path)?);
+        Ok(edited)
     }
 
     /// As `edited_files`, and the paths that git sees as deleted, where something else may be now.
@@ -107,11 +124,11 @@ impl Git {
         Ok(entries.filter(|(state, _)| wanted(state)).map(|(_, name)| self.path_of(name)).collect())
     }
 
-    fn list_below(&self, words: &str, path: &Path) -> io::Result<Vec<String>> {
+    pub(super) fn list_below(&self, words: &str, path: &Path) -> io::Result<Vec<String>> {
         self.list(words.split(' ').chain(["--"]).map(OsStr::new).chain([path.as_os_str()]))
     }
 
-    fn path_of(&self, name: &str) -> PathBuf {
+    pub(super) fn path_of(&self, name: &str) -> PathBuf {
         self.work_tree.join(text::to_path(name)).components().collect()
     }
 
@@ -131,18 +148,22 @@ impl Git {
         args: impl IntoIterator<Item: AsRef<OsStr>>,
         input: Option<&[u8]>,
     ) -> io::Result<Vec<u8>> {
-        let mut command = self.command();
-        if let Some(input) = input {
-            let mut file = tempfile::tempfile()?;
-            file.write_all(input).and_then(|()| file.rewind())?;
-            command.stdin(file);
-        }
-        let output = output_by(command.args(args).process_group(0), self.deadline)?;
-        if output.status.success() {
-            return Ok(output.stdout);
-        }
-        let complaint = split(&output.stderr, b'\n').into_iter().next().unwrap_or_default();
-        Err(io::Error::other(format!("git failed: {}", text::printable(&complaint))))
+        let args: Vec<_> = args.into_iter().map(|word| word.as_ref().to_owned()).collect();
+        let question = || format!("{:?}", (&self.variables, &self.settings, &args, input));
+        memory::recall(question, || {
+            let mut command = self.command();
+            if let Some(input) = input {
+                let mut file = tempfile::tempfile()?;
+                file.write_all(input).and_then(|()| file.rewind())?;
+                command.stdin(file);
+            }
+            let output = output_by(command.args(&args).process_group(0), self.deadline)?;
+            if output.status.success() {
+                return Ok(Ok(output.stdout));
+            }
+            let complaint = split(&output.stderr, b'\n').into_iter().next().unwrap_or_default();
+            Ok(Err(format!("git failed: {}", text::printable(&complaint))))
+        })
     }
 
     fn command(&self) -> Command {

@@ -57,7 +57,9 @@ impl Git {
             let (key, value) = entry.split_once('\n').unwrap_or((&entry, "true"));
             (key.to_owned(), value.to_owned())
         };
-        Ok(Settings(self.list(["config", "--list", "-z"])?.into_iter().map(split).collect()))
+        let mut all = self.list(["config", "--list", "-z"])?;
+        all.truncate(all.len().saturating_sub(self.overrides()));
+        Ok(Settings(all.into_iter().map(split).collect()))
     }
 
     /// The full name of the branch that is checked out.

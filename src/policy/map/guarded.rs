@@ -1,11 +1,12 @@
 //! The files that steer the guard, git or an agent.
 
+use std::env;
 use std::path::{Path, PathBuf};
 
 use super::{Map, Zone};
 use crate::config::{PLUGIN_FOLDERS, PROJECT_FILE};
 use crate::host::git::DOT_GIT;
-use crate::rules::lists::{self, List};
+use crate::rules::lists::{self, KERNEL_FOLDERS, List, PROGRAM_FOLDERS, START_UP_FILES};
 use crate::text;
 
 /// Each list with what its files do.
@@ -71,8 +72,28 @@ impl Map<'_> {
         })
     }
 
+    /// Whether it is, lies in or could hold something that a shell or the system runs unasked.
+    pub fn is_obeyed(&self, path: &Path) -> bool {
+        let home = &self.places.home;
+        let search_path = self.machine.variable("PATH").unwrap_or_default();
+        let on_path = env::split_paths(&search_path).filter(|folder| folder.has_root());
+        let mut special = START_UP_FILES.iter().map(|file| home.join(file)).chain(on_path);
+        let folder_name = path.parent().and_then(Path::file_name).map(text::from_os);
+        special.any(|special| path.starts_with(&special) || special.starts_with(path))
+            || folder_name.is_some_and(|name| PROGRAM_FOLDERS.contains(&name))
+            || KERNEL_FOLDERS.covers(path)
+    }
+
     /// What the file does, if that makes it a protected one.
     pub fn protection(&self, path: &Path, goes_below: bool) -> Option<&'static str> {
+        // A work tree's `.git` may be a file that names a folder of any name.
+        let named = || self.machine.history_of(self.workspace.root.as_ref()?);
+        if let Some(history) = self.history.get_or_init(named)
+            && !history.iter().any(|name| name == DOT_GIT)
+            && let Ok(inside) = path.strip_prefix(history)
+        {
+            return self.protection(&history.with_file_name(DOT_GIT).join(inside), goes_below);
+        }
         // The workspace itself may lie anywhere, even in one of these.
         let root = self.root_of(path).and_then(|root| path.strip_prefix(root).ok());
         let inside = format!("/{}/", text::from_os(root.unwrap_or(path)));

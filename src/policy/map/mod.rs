@@ -44,6 +44,8 @@ pub struct Map<'a> {
     scratch_folders: OnceCell<Vec<PathBuf>>,
     own_files: OnceCell<Vec<PathBuf>>,
     undo_store: OnceCell<PathBuf>,
+    /// The folder of the workspace's repository.
+    history: OnceCell<Option<PathBuf>>,
     mounts: OnceCell<Mounts>,
     rebuildable: Rebuildable,
     /// For each folder asked about, whether it is rebuildable or lies in one that is.
@@ -66,6 +68,7 @@ impl<'a> Map<'a> {
             scratch_folders: OnceCell::new(),
             own_files: OnceCell::new(),
             undo_store: OnceCell::new(),
+            history: OnceCell::new(),
             mounts: OnceCell::new(),
             rebuildable: Rebuildable::default(),
             rebuildable_folders: RefCell::default(),
