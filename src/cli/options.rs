@@ -59,7 +59,7 @@ pub struct CheckOptions {
     fail_on: FailOn,
     /// Ask the configured model about what the rules leave open
     #[arg(long, requires = "check")]
-    llm: bool,
+    pub llm: bool,
 }
 
 #[derive(Clone, Copy, Eq, PartialEq, ValueEnum)]
