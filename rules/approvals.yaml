@@ -8,7 +8,7 @@ lists:
   rules_on_a_repository: [git.stash-drop, git.branch-delete, git.ref-delete, git.rewrite-history, git.drop-recovery,
     git.config-program]
   # These put the remote repository at stake.
-  rules_on_a_remote: [git.force-push, git.push-delete]
+  rules_on_a_remote: [git.force-push, git.push-delete, unattended.push]
   # What git and Git LFS run at the other end of `ssh`.
   git_services: [git-upload-pack, git-receive-pack, git-upload-archive, git-lfs-authenticate, git-lfs-transfer]
   # `log --suggest` may offer a rule for the one exact command that raised one of these. They destroy nothing.

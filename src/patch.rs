@@ -44,6 +44,12 @@ pub fn lines<'a>(before: &'a str, after: &'a str) -> Vec<Line<'a>> {
     lines
 }
 
+/// How many lines are added, and how many removed.
+pub fn counts(before: &str, after: &str) -> (usize, usize) {
+    let diff = Diff::compute(Algorithm::Histogram, &InternedInput::new(before, after));
+    (diff.count_additions() as usize, diff.count_removals() as usize)
+}
+
 fn position(lines: &Range<u32>) -> String {
     match lines.len() {
         0 => format!("{},0", lines.start),

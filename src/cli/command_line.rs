@@ -4,7 +4,7 @@ use anyhow::Result;
 use clap::{CommandFactory, Parser, Subcommand};
 
 use super::options::{CheckOptions, SharedOptions};
-use super::{agent, gate, manual, policy, redact, undo};
+use super::{agent, gate, manual, policy, redact, report, undo};
 use crate::config::Overrides;
 
 const USAGE: &str = "\
@@ -46,6 +46,8 @@ pub enum Command {
     Manual(manual::ManualCommand),
     #[command(flatten)]
     Gate(gate::GateCommand),
+    /// Say what a run did: what needs your attention, what changed, and how to take it back
+    Report(report::ReportCommand),
     #[command(flatten)]
     Undo(undo::UndoCommand),
     #[command(flatten)]
@@ -60,6 +62,7 @@ impl Command {
             Self::Agent(command) => command.run(overrides),
             Self::Manual(command) => command.run(Options::command()),
             Self::Gate(command) => command.run(overrides),
+            Self::Report(command) => command.run(overrides),
             Self::Undo(command) => command.run(overrides),
             Self::Policy(command) => command.run(overrides),
             Self::Redact(command) => command.run(overrides),

@@ -12,6 +12,7 @@ mod manual;
 mod options;
 mod policy;
 mod redact;
+mod report;
 mod run;
 mod script_file;
 mod shell_line;

@@ -8,7 +8,7 @@ use anyhow::{Result, anyhow};
 use clap::{Args, ValueEnum};
 
 use crate::config::launch::Sandbox;
-use crate::config::{Overrides, variables};
+use crate::config::{Overrides, UNATTENDED, variables};
 use crate::effects::Request;
 use crate::gate::opinion;
 use crate::host::ancestry::Process;
@@ -118,6 +118,7 @@ impl SharedOptions {
             workspace: self.workspace.or_else(|| path("GUARD_EXEC_WORKSPACE")),
             shell: self.shell.or_else(|| path("GUARD_EXEC_SHELL")),
             sandbox: choice(self.sandbox, SANDBOX, path(SANDBOX))?,
+            unattended: variable(UNATTENDED).is_some_and(|value| value == "1"),
             ..Overrides::default()
         })
     }

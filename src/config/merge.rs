@@ -33,6 +33,7 @@ impl Config {
 
     /// Options and variables are the last layer.
     pub(super) fn add_overrides(&mut self, overrides: &Overrides, layer: Layer) {
+        self.unattended |= overrides.unattended;
         let given = [
             ("profile", overrides.profile.map(|profile| json!(profile))),
             ("shell", overrides.shell.as_ref().map(|shell| text::from_os(shell).into())),

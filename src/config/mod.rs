@@ -48,6 +48,9 @@ pub const PROJECT_FILE: &str = ".guard-exec.yaml";
 /// In the workspace and in the home folder.
 pub const PLUGIN_FOLDERS: [&str; 3] = [".agents/guards", ".claude/guards", ".bitcode/guards"];
 
+/// `wrap --unattended` sets it to 1.
+pub const UNATTENDED: &str = "GUARD_EXEC_UNATTENDED";
+
 /// What the command line and `GUARD_EXEC_*` say.
 #[derive(Clone, Debug, Default)]
 pub struct Overrides {
@@ -56,6 +59,7 @@ pub struct Overrides {
     pub workspace: Option<PathBuf>,
     pub shell: Option<PathBuf>,
     pub sandbox: Option<launch::Sandbox>,
+    pub unattended: bool,
     /// What a project that is not trusted has put into the variables. It can only tighten.
     pub untrusted: Option<Box<Overrides>>,
     /// The user's folders, where a project has changed the variables that name them.
@@ -138,6 +142,8 @@ pub struct Config {
     /// The profile that the system's file sets. Only that file can lift what it denies.
     pub system_profile: Option<Profile>,
     pub shell: Option<PathBuf>,
+    /// Under `wrap --unattended`: nobody is there to answer.
+    pub unattended: bool,
     /// `mode: observe`
     pub observe: bool,
     /// `default: deny`: a program that no `allow` rule matches is denied.

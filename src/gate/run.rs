@@ -83,8 +83,12 @@ impl Position {
 
     /// That of the nearest process above us that was started with one.
     pub fn of_an_ancestor() -> Option<Self> {
-        let json = Process::lineage().skip(1).find_map(|process| process.variable(WITHIN))?;
-        serde_json::from_str(&json).ok()
+        Process::lineage().skip(1).find_map(|process| Self::of_process(&process))
+    }
+
+    /// The one that it was started with.
+    pub fn of_process(process: &Process) -> Option<Self> {
+        serde_json::from_str(&process.variable(WITHIN)?).ok()
     }
 
     fn at(name: String) -> Self {
@@ -118,12 +122,16 @@ impl Position {
 /// The variables that put a program and all that it starts into a new run, which is a child of the
 /// current one if there is one.
 pub fn new_run(name: Option<&str>) -> Vec<Variable> {
-    let fresh = || format!("run-{}", &store::new_id()[8..]);
-    let name = name.filter(|name| !name.is_empty()).map_or_else(fresh, text::readable);
+    let name = name_or_new(name);
     let position = match Position::stated(None) {
         Some(outer) => Position { enclosing: None, ..outer.enter(name.clone()) },
         None => Position::at(name.clone()),
     };
     let position = Position { started: Some(store::now()), ..position };
     vec![(RUN_ID.into(), Some(name.into())), position.into_variable()]
+}
+
+pub fn name_or_new(name: Option<&str>) -> String {
+    let fresh = || format!("run-{}", &store::new_id()[8..]);
+    name.filter(|name| !name.is_empty()).map_or_else(fresh, text::readable)
 }

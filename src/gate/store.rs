@@ -14,6 +14,7 @@ use crate::text;
 
 pub const VERSION: u32 = 1;
 pub const DAY: Duration = Duration::from_secs(24 * 60 * 60);
+pub const WEEK: Duration = DAY.saturating_mul(7);
 /// The clock that stamps files lags by up to a tick.
 pub const CLOCK_TICK_MS: u64 = 10;
 
@@ -32,7 +33,7 @@ impl Folder {
     pub const GRANTS: Self = Self { name: "grants", lifetime: None };
     pub const HALTS: Self = Self { name: "halts", lifetime: None };
     pub const RUNS: Self = Self { name: "runs", lifetime: Some(DAY.saturating_mul(30)) };
-    pub const CODES: Self = Self { name: "codes", lifetime: Some(DAY) };
+    pub const CODES: Self = Self { name: "codes", lifetime: Some(WEEK) };
     pub const WAITING: Self = Self { name: "waiting", lifetime: Some(DAY) };
     pub const APPROVED: Self = Self { name: "approved", lifetime: Some(DAY) };
     pub const PROMPTS: Self = Self { name: "prompts", lifetime: Some(DAY) };

@@ -57,11 +57,22 @@ impl Review<'_> {
         let Some(setup) = self.policy.machine.push_setup(folder) else { return false };
         let words: Option<Vec<_>> = git.operands.iter().map(|word| word.text.known()).collect();
         let Some(words) = words else { return false };
+        let is_a_tag = |name: &str| {
+            let earlier =
+                self.earlier().iter().filter_map(Effect::run).filter(|run| run.name == "git");
+            let mut tagging = earlier
+                .filter(|git| git.operands.first().is_some_and(|it| it.text.as_str() == "tag"));
+            name == "tag"
+                || setup.tags.iter().any(|tag| tag == name)
+                || tagging.any(|git| git.argv.iter().any(|it| it == name))
+        };
         let is_own = |name: &str| {
+            let name = name.trim_start_matches('+');
             let name = name.strip_prefix("refs/").unwrap_or(name);
             let name = name.strip_prefix("heads/").unwrap_or(name);
             let is_branch = !name.is_empty() && !name.starts_with("tags/") && !name.contains('*');
             is_branch
+                && !is_a_tag(name)
                 && !SHARED_BRANCHES.contains(name)
                 && !setup.default_branches.iter().any(|default| default == name)
         };

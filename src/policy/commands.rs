@@ -62,6 +62,9 @@ impl<'a> Review<'a> {
                 }
             }
         }
+        if config.unattended {
+            self.run_unattended(invocation);
+        }
         let excerpt = self.origin().excerpt;
         for rule in self.configured_rules(false).filter(|rule| rule.value.file_match.is_none()) {
             if !invocation.dry_run && self.matches_command(&rule.value, invocation, &excerpt) {

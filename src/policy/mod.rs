@@ -33,6 +33,7 @@ mod restores;
 mod review;
 mod secret_content;
 mod secrets;
+mod sendings;
 mod servers;
 mod settings;
 mod sieve;
@@ -47,6 +48,7 @@ pub use map::{Map, Zone, is_source_file, is_within};
 pub use report::{Report, ReportedFinding, Span};
 pub use restores::may_use_other_repository;
 pub use review::{Context, Policy};
+pub use sendings::sendings;
 pub use servers::ports_of;
 
 /// Fails the lints if they no longer see such a way.

@@ -1,19 +1,20 @@
 //! What some steps changed in the end, without what others did in between.
 
-use std::collections::HashSet;
+use std::collections::{HashMap, HashSet};
 use std::path::{Path, PathBuf};
 
 use anyhow::{Result, ensure};
 
 use super::chains::{self, Chains, Segment};
 use super::git::{self, Part, Summary, Views};
-use super::past::{Entry, Past};
+use super::past::{Entry, Id, Past};
 use super::sqlite::{self, Contents, TableChange};
 use super::sqlite_copies::{self, Copy};
 use super::store::Store;
 use super::store::records::{Change, Record};
 use super::versions::Versions;
 use crate::host::debug;
+use crate::host::git::Repository;
 
 #[derive(Default)]
 pub struct Net {
@@ -23,6 +24,10 @@ pub struct Net {
     pub state: Vec<Change>,
     pub repositories: Vec<Summary>,
     pub databases: Vec<DatabaseChange>,
+    /// The steps that changed each path.
+    pub steps: HashMap<PathBuf, Vec<Id>>,
+    /// The one that the workspace had checked out before them, if they have moved a ref.
+    pub(super) first_commit: Option<String>,
 }
 
 pub struct DatabaseChange {
@@ -36,10 +41,14 @@ impl Net {
         let mut records: Vec<_> = entries.iter().flat_map(|entry| &entry.records).collect();
         records.sort_by_key(|record| record.number);
         let mut chains = Chains::new();
-        for record in &records {
-            chains::add(&mut chains, record, past.changes_in(record, paths)?);
-        }
         let mut net = Self::default();
+        for record in &records {
+            let changes = past.changes_in(record, paths)?;
+            for change in changes.iter().filter(|change| past.split_state(&change.path).is_none()) {
+                net.steps.entry(change.path.clone()).or_default().extend(record.id.map(Id::Step));
+            }
+            chains::add(&mut chains, record, changes);
+        }
         net.ask_owners(past, &records, &chains)?;
         for (path, chain) in chains {
             if past.split_state(&path).is_some() {
@@ -73,8 +82,20 @@ impl Net {
             if is_whole {
                 continue;
             }
-            for span in versions.spans(views.changed_files(), |it| chosen.contains(&it)) {
-                debug::if_failed("read git's refs", summary.add_span(&views, span, has_pushed));
+            let spans = versions.spans(views.changed_files(), |it| chosen.contains(&it));
+            for span in &spans {
+                debug::if_failed(
+                    "read git's refs",
+                    summary.add_span(&views, span.clone(), has_pushed),
+                );
+            }
+            debug::if_failed("tell what git has lost", summary.add_losses(&views, &spans));
+            let ours = past.root().and_then(Repository::at).filter(|it| it.common == *folder);
+            if let Some((ours, before)) =
+                ours.zip(spans.first().and_then(|it| views.before(it.start).ok()))
+            {
+                self.first_commit =
+                    before.commit(&ours.work_tree.filter(|_| ours.own != *folder)).cloned();
             }
             let is_settings = |path: &Path| {
                 path.strip_prefix(folder).is_ok_and(|it| Part::of(it) == (Part::Settings, None))

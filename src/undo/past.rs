@@ -41,7 +41,7 @@ pub struct Past<'a> {
 }
 
 /// What users call an entry by.
-#[derive(Clone, Copy, Debug, PartialEq)]
+#[derive(Clone, Copy, Debug, Eq, Ord, PartialEq, PartialOrd)]
 pub enum Id {
     Step(u64),
     /// The number of a record that is no step's.
@@ -159,6 +159,14 @@ impl<'a> Past<'a> {
     pub fn entry(&self, id: Id) -> Result<&Entry> {
         let entry = self.entries().find(|entry| entry.id == id);
         entry.with_context(|| format!("there is no step {id}; see guard-exec undo --list"))
+    }
+
+    /// Of the steps with these records.
+    pub fn ids_of(&self, records: &[u64]) -> Vec<Id> {
+        let mut ids: Vec<_> =
+            records.iter().filter_map(|it| self.record(*it)?.id).map(Id::Step).collect();
+        ids.dedup();
+        ids
     }
 
     /// The user's latest in this workspace, whether or not it caused a step.

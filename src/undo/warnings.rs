@@ -6,7 +6,9 @@ use std::time::{Duration, SystemTime};
 
 use anyhow::Result;
 
+use super::checkpoint::Scope;
 use super::gap::{NotSaved, Reason};
+use super::history::{Ending, History, own_folders};
 use super::needs;
 use super::store::Store;
 use super::store::journal::Journal;
@@ -32,6 +34,18 @@ pub fn about_shortage(judge: &Judge, (path, reason): (&PathBuf, &Reason)) -> Opt
 pub fn about_failure(judge: &Judge, error: &NotSaved) -> Option<String> {
     is_news(judge)
         .then(|| format!("no checkpoint was taken, so undo cannot take this back: {error}"))
+}
+
+/// Takes a checkpoint first.
+pub fn cover_now(judge: &Judge) -> Result<Coverage> {
+    if let Some(root) = needs::root_to_cover(judge).filter(|_| judge.config.undo.enabled) {
+        let store = Store::open(&judge.places, &judge.config.undo);
+        let folder = store.history_folder(Some(root));
+        store.follow_move(&folder)?;
+        let scope = Scope { folders: own_folders(root), ..Scope::default() };
+        History::lock(&store, folder)?.checkpoint(&scope, Ending::None)?;
+    }
+    coverage(judge)
 }
 
 /// Changes nothing.

@@ -13,14 +13,13 @@ use crate::agents::{Agent, shims};
 use crate::cli::current_folder;
 use crate::config::launch::Sandbox;
 use crate::config::{Overrides, variables};
+use crate::gate::audit::ORDINARY_PROBE as ORDINARY;
 use crate::host::places::Places;
 use crate::host::state;
 use crate::judge::Judge;
 use crate::policy::tools;
 use crate::text;
 use crate::undo::{self, Coverage};
-
-const ORDINARY: &str = "echo guard-exec-probe";
 
 #[derive(Default)]
 struct Checkup {
@@ -158,10 +157,14 @@ fn check_undo(checkup: &mut Checkup, judge: &Judge) {
 }
 
 /// Starts a harmless program in it, as only the kernel can say whether it is to be had.
-fn probe_sandbox(sandbox: Sandbox) -> Result<String> {
+pub(super) fn probe_sandbox(sandbox: Sandbox) -> Result<String> {
     let name = sandbox.name();
     let mut guard = Command::new(std::env::current_exe()?);
-    let output = guard.args(["--sandbox", &name, "--", "true"]).stdin(Stdio::null()).output()?;
+    let output = guard
+        .args(["--sandbox", &name, "--"])
+        .args(ORDINARY.split(' '))
+        .stdin(Stdio::null())
+        .output()?;
     ensure!(output.status.success(), "{}", complaint(&output));
     Ok(match sandbox.is_a_fence() {
         true => format!(

@@ -52,6 +52,7 @@ pub fn run(named: Protocol, checking: bool, overrides: &Overrides) -> Result<i32
     call.can_ask &= call.protocol != Protocol::Gemini || !surroundings::is_headless_gemini();
     let (cwd, project) = surroundings::folders(call.protocol, &call.folders)?;
     let judge = Judge::open(overrides, &project)?;
+    call.can_ask &= !judge.config.unattended;
     let cwd =
         call.tool.folder.as_ref().map_or(cwd.clone(), |folder| judge.places.locate(folder, &cwd));
     call.tool.follow_rewriting(call.protocol, &cwd);

@@ -5,6 +5,7 @@ mod hook;
 mod setup;
 mod shims;
 mod surroundings;
+mod unattended;
 mod wrap;
 
 use std::ffi::OsString;
@@ -45,6 +46,9 @@ pub enum AgentCommand {
         /// The run's name, under which grants and limits are kept; a new one by default
         #[arg(long)]
         name: Option<String>,
+        /// For the night: relaxed, the watch where the system has it, and no waiting for answers
+        #[arg(long)]
+        unattended: bool,
         /// Watch the agent, or fence every command [env: GUARD_EXEC_SANDBOX]
         #[arg(long, ignore_case = true, hide_possible_values = true)]
         #[arg(value_name = "none|watch|landlock|bwrap")]
@@ -77,9 +81,13 @@ impl AgentCommand {
         match self {
             Self::Setup { agent, remove, yes } => setup::run(agent, remove, yes, overrides),
             Self::Doctor { agent } => doctor::run(agent, overrides),
-            Self::Wrap { name, sandbox, argv } => {
-                let sandbox = sandbox.or(overrides.sandbox);
-                wrap::run(name.as_deref(), argv, &Overrides { sandbox, ..overrides.clone() })
+            Self::Wrap { name, unattended, sandbox, argv } => {
+                let overrides =
+                    Overrides { sandbox: sandbox.or(overrides.sandbox), ..overrides.clone() };
+                match unattended {
+                    true => unattended::run(name.as_deref(), &argv, &overrides),
+                    false => wrap::run(name.as_deref(), argv, &overrides),
+                }
             }
             Self::Hook { agent, check } => {
                 hook::run(agent, check, &with_agents_profile(overrides.clone()))

@@ -73,7 +73,7 @@ fn workspace(judge: &Judge) -> Result<PathBuf> {
 }
 
 /// The guard's options, for the guards that the agent starts from other folders and with none.
-fn inherited(overrides: &Overrides) -> Result<Vec<(&'static str, OsString)>> {
+pub(super) fn inherited(overrides: &Overrides) -> Result<Vec<(&'static str, OsString)>> {
     fn word(choice: impl ValueEnum) -> Option<OsString> {
         Some(choice.to_possible_value()?.get_name().into())
     }

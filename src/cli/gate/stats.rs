@@ -35,6 +35,9 @@ struct RuleStats {
 
 impl Stats {
     pub fn count(&mut self, record: &Record) {
+        if record.is_a_probe() {
+            return;
+        }
         self.halts += u64::from(record.event == audit::HALT);
         let tokens = record.model.as_ref().map(|model| ("model tokens", model.tokens as f64));
         for (name, amount) in record.usage.iter().map(|(name, n)| (name.as_str(), *n)).chain(tokens)

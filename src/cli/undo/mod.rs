@@ -5,8 +5,8 @@ mod list;
 mod preview;
 mod restoring;
 mod steps;
-mod summary;
-mod texts;
+pub(super) mod summary;
+pub(super) mod texts;
 pub(super) mod wording;
 
 use std::io::{self, Write};

@@ -20,12 +20,17 @@ use crate::text;
 
 pub const DECISION: &str = "decision";
 pub const APPROVAL: &str = "approval";
+/// Of an unattended run.
+pub const START: &str = "start";
 pub const HALT: &str = "halt";
 pub const LIFT: &str = "lift";
 pub const USAGE: &str = "usage";
 #[cfg(target_os = "linux")]
 pub const UNWATCHED: &str = "unwatched";
 pub const REVOCATION: &str = "revocation";
+
+/// What `doctor` sends to see that a harmless command runs.
+pub const ORDINARY_PROBE: &str = "echo guard-exec-probe";
 
 /// Every text in it is redacted. The kinds of event, outcome and decider are plain strings, so
 /// that a log from a later release can be read.
@@ -65,6 +70,15 @@ pub struct Record {
     pub model: Option<ModelUse>,
     #[serde(skip_serializing_if = "Vec::is_empty")]
     pub warnings: Vec<String>,
+    /// What `guard-exec approve` takes for a question that nobody answered.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub code: Option<String>,
+    /// The parts of the command that push, deploy or post.
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    pub sent: Vec<String>,
+    /// It is about one system call of a command that is running.
+    #[serde(rename = "watched", skip_serializing_if = "std::ops::Not::not")]
+    pub is_of_the_watch: bool,
     /// How many secrets were taken out of the command.
     #[serde(skip_serializing_if = "is_zero")]
     pub redactions: usize,
@@ -99,6 +113,16 @@ impl Record {
             depth: run.depth,
             ..Self::default()
         }
+    }
+
+    /// Whether it is about one of the two commands that `doctor` sends.
+    pub fn is_a_probe(&self) -> bool {
+        let forbidden = |it: &str| {
+            it.starts_with(": >> ") && it.trim_end_matches('\'').ends_with("guard-exec/doctor")
+        };
+        self.command.as_deref().is_some_and(|it| {
+            it == ORDINARY_PROBE || forbidden(it) && self.verdict == Some(Verdict::Deny)
+        })
     }
 
     pub fn to_run(&self) -> Run {

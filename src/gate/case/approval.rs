@@ -242,6 +242,7 @@ impl Case<'_> {
                 false => format!("it cannot be approved by code: {error:#}"),
             });
         });
-        Refused(refusal::unanswered(question, &trouble, code.ok().as_deref(), self.stopped()))
+        self.trail.code = code.ok();
+        Refused(refusal::unanswered(question, &trouble, self.trail.code.as_deref(), self.stopped()))
     }
 }

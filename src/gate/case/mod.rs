@@ -21,7 +21,7 @@ use super::question::refusal::Stopped;
 use super::question::{Describer, Question, refusal};
 use super::run::Position;
 use super::store::{self, Store};
-use super::{Caller, Outcome, Pass, made, nested, opinion};
+use super::{Caller, Outcome, Pass, channels, made, nested, opinion};
 use crate::host::places::SYSTEM_CONFIG_FOLDER;
 use crate::host::state;
 use crate::judge::Judge;
@@ -73,6 +73,8 @@ struct Trail {
     excused: bool,
     /// Its question is with the agent, whose hook will report a yes.
     awaits_answer: bool,
+    /// Under which its question is kept.
+    code: Option<String>,
     /// Once-grants, to be given back if the command does not run after all.
     spent: Vec<Grant>,
     model: Option<ModelUse>,
@@ -257,6 +259,7 @@ impl<'a> Case<'a> {
             routines: self.routines_among(findings),
             command,
             halt: None,
+            is_unattended: channels::is_unattended(self.judge),
             context: self.caller.context.as_ref().map(|context| describer.clean_json(context)),
             notes: self.limits().notes(),
         }

@@ -5,8 +5,9 @@ use super::findings::Findings;
 use crate::gate::Outcome;
 use crate::gate::audit::{self, LoggedFinding, Record};
 use crate::gate::question::clipped;
-use crate::policy::Verdict;
+use crate::policy::{self, Verdict};
 use crate::text;
+use crate::undo::Route;
 
 const MOST_COMMAND: usize = 32 * 1024;
 const MOST_TEXT: usize = 1000;
@@ -29,6 +30,12 @@ impl Case<'_> {
             .clone()
             .or(deciding.map(|f| f.rule.to_string()))
             .or_else(lifted_by);
+        let sent = if matches!(outcome, Outcome::Refuse(_)) {
+            Vec::new()
+        } else {
+            policy::sendings(&settled)
+        };
+        let sent = sent.iter().take(MOST_FINDINGS).map(|part| self.for_the_log(part)).collect();
         let outcome = match outcome {
             Outcome::Pass(_) => "passed",
             Outcome::Ask(_) => "left to the agent",
@@ -45,6 +52,9 @@ impl Case<'_> {
             awaits_answer: self.trail.awaits_answer,
             decision: self.position.enclosing.clone(),
             findings: logged.collect(),
+            code: self.trail.code.clone(),
+            is_of_the_watch: self.caller.route == Route::Watch,
+            sent,
             model,
             warnings: self.trail.warnings.iter().map(|warning| self.for_the_log(warning)).collect(),
             ..self.record(audit::DECISION)

@@ -7,7 +7,7 @@ use std::time::Duration;
 use anyhow::Result;
 
 use crate::gate::question::Question;
-use crate::gate::store::{self, DAY, Folder, Store};
+use crate::gate::store::{self, DAY, Folder, Store, WEEK};
 
 pub struct Codes<'a>(pub Store<'a>);
 
@@ -45,5 +45,6 @@ impl Codes<'_> {
 }
 
 fn read_fresh(file: &Path) -> Result<Option<Question>> {
-    if store::age(file) > Some(DAY) { Ok(None) } else { store::read(file) }
+    let lasts = |question: &Question| if question.is_unattended { WEEK } else { DAY };
+    Ok(store::read(file)?.filter(|question| store::age(file) <= Some(lasts(question))))
 }

@@ -19,6 +19,8 @@ use super::question::{Answer, Question, clipped};
 use super::run::{Position, Run};
 use super::store::Store;
 use super::{Caller, inside_guarded_command};
+use crate::config::UNATTENDED;
+use crate::host::ancestry::Process;
 use crate::judge::Judge;
 use crate::text;
 
@@ -78,6 +80,12 @@ impl Wait<'_> {
     }
 }
 
+/// Test runners often clear the environment, and their shims must not wait for a terminal either.
+pub fn is_unattended(judge: &Judge) -> bool {
+    judge.config.unattended
+        || Process::lineage().any(|it| it.variable(UNATTENDED).is_some_and(|it| it == "1"))
+}
+
 /// Asks by the first channel that is there.
 pub fn ask(
     judge: &Judge,
@@ -99,6 +107,9 @@ pub fn ask(
             Ok(answer) => Reply::Answered(answer, Channel::Program),
             Err(error) => Reply::Unanswered(Some(format!("the approval program {error:#}"))),
         };
+    }
+    if question.is_unattended {
+        return Reply::Unanswered(None);
     }
     let below_an_agent =
         caller.hands_over || caller.conversation.is_some() || inside_guarded_command();

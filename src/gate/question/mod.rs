@@ -47,6 +47,9 @@ pub struct Question {
     pub routines: Vec<NamedClaim>,
     /// The limit that halts the run. If there is one, the question is about that alone.
     pub halt: Option<Breach>,
+    /// Nobody is there, so it is kept for longer.
+    #[serde(default, rename = "unattended", skip_serializing_if = "std::ops::Not::not")]
+    pub is_unattended: bool,
     pub context: Option<Value>,
     /// From `guard-exec record`.
     pub notes: Vec<String>,

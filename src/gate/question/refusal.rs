@@ -12,6 +12,11 @@ const REPORT: &str = "\
 Do not work around this with another command, script or tool. Take the safer
 way, or tell your user what you wanted to do and why.";
 
+const GO_ON: &str = "\
+Nobody is there to answer, so do not wait or retry, and do not reach the same
+result with another command, script or tool. Go on with the safer way or with
+the rest of your task, and say in your last message what you left undone.";
+
 const STOP: &str = "Stop working now. Do not retry or work around this: tell your user.";
 
 const GENERAL_ADVICE: &str = "go on without this step, or leave it to your user";
@@ -61,6 +66,13 @@ pub fn unanswered(
         Some(breach) => (
             format!("this run is halted: {breach}.\n{trouble}{STOP}"),
             "Your user can top it up or end it, in their own terminal:",
+        ),
+        None if question.is_unattended => (
+            format!(
+                "this {what} needs a human's approval, and {outcome}.\n{}{trouble}{GO_ON}",
+                reasons(&question.points, true)
+            ),
+            "It is kept for your user, who can allow it later with:",
         ),
         None => (
             format!(

@@ -15,6 +15,7 @@ pub struct PushSetup {
     pub branch: Option<String>,
     /// What the remotes name as their default branch.
     pub default_branches: Vec<String>,
+    pub tags: Vec<String>,
     /// A branch may be pushed to one of another name.
     pub is_redirected: bool,
 }
@@ -80,6 +81,7 @@ impl Git {
         Ok(PushSetup {
             branch: self.branch().and_then(|name| Some(name.strip_prefix("refs/heads/")?.into())),
             default_branches: remotes.into_iter().filter_map(default_branch).collect(),
+            tags: self.lines(["for-each-ref", "--format=%(refname:lstrip=2)", "refs/tags"])?,
             is_redirected: settings.redirects_pushes(),
         })
     }

@@ -6,4 +6,4 @@ mod summary;
 
 pub use files::{Part, repositories_in};
 pub use refs::{Refs, Stash, Views, describe};
-pub use summary::{Commit, Summary, commits, pushes, settings_in, short};
+pub use summary::{Commit, Push, Summary, commits, pushes, settings_in, short};

@@ -115,6 +115,13 @@ impl<'a> Views<'a> {
         self.versions.paths(self.folder).filter(|path| self.part_of(path) == Part::Refs)
     }
 
+    /// The numbers of the records that changed this ref's own file, or else any that holds refs.
+    pub fn records_of(&self, name: &str) -> Vec<u64> {
+        let own: Vec<_> = self.versions.records(&self.folder.join(name)).collect();
+        let any = self.changed_files().flat_map(|path| self.versions.records(path));
+        if own.is_empty() { any.collect::<BTreeSet<_>>().into_iter().collect() } else { own }
+    }
+
     /// The repository as it is.
     pub fn git_now(&self) -> io::Result<Git> {
         Git::open(self.folder, None, self.deadline)

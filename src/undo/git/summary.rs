@@ -2,8 +2,8 @@
 
 use std::collections::{BTreeMap, BTreeSet};
 use std::ffi::OsStr;
-use std::io;
 use std::ops::Range;
+use std::{fmt, io};
 
 use super::refs::{Refs, Views, describe};
 use crate::host::git::Git;
@@ -18,8 +18,44 @@ pub struct Summary {
     pub commits: Vec<Commit>,
     /// A line for each ref, stash entry or setting. They are neither redacted nor printable yet.
     pub changes: Vec<String>,
-    /// For each remote branch that was pushed to, the command that takes that back.
-    pub pushes: Vec<(String, String)>,
+    pub pushes: Vec<Push>,
+    /// Commits and stash entries from before that nothing leads to any more, each with the records
+    /// that may have done it.
+    pub losses: Vec<(String, Vec<u64>)>,
+}
+
+/// What pushes did to a remote's branch. An empty value is no branch.
+pub struct Push {
+    /// Of the remote-tracking ref.
+    pub name: String,
+    remote: String,
+    branch: String,
+    old: String,
+    new: String,
+}
+
+impl Push {
+    /// The command that moves the remote's branch back, unless somebody has pushed since.
+    pub fn way_back(&self) -> String {
+        let Self { remote, branch, old, new, .. } = self;
+        let words = [
+            format!("refs/heads/{branch}:{new}"),
+            remote.clone(),
+            format!("{old}:refs/heads/{branch}"),
+        ];
+        format!("git push --force-with-lease={}", text::shell_quoted(&words))
+    }
+}
+
+impl fmt::Display for Push {
+    fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
+        let Self { remote, branch, old, new, .. } = self;
+        match (short(old), short(new)) {
+            (old, "") => write!(f, "deleted the branch {branch} on {remote}, which was at {old}"),
+            ("", new) => write!(f, "pushed the new branch {branch} to {remote}, at {new}"),
+            (old, new) => write!(f, "pushed {branch} to {remote}, from {old} to {new}"),
+        }
+    }
 }
 
 #[derive(Clone)]
@@ -64,14 +100,58 @@ impl Summary {
         let pushed = pushes(&git, &before, &after, has_pushed)?;
         // What was fetched is somebody else's work.
         let is_fetched = |name: &String| {
-            name.starts_with("refs/remotes/") && pushed.iter().all(|it| it.0 != *name)
+            name.starts_with("refs/remotes/") && pushed.iter().all(|it| it.name != *name)
         };
         let fetched =
             after.refs.iter().filter(|(name, _)| is_fetched(name)).map(|(_, value)| value);
         let known = before.refs.values().chain(before.heads.values()).chain(fetched);
         let new = commits(&git, tips, known)?;
         self.commits.splice(..0, new);
-        self.pushes.extend(pushed);
+        for push in pushed {
+            match self.pushes.iter_mut().find(|it| it.name == push.name && it.new == push.old) {
+                Some(earlier) => earlier.new = push.new,
+                None => self.pushes.push(push),
+            }
+        }
+        Ok(())
+    }
+
+    pub fn add_losses(&mut self, views: &Views, spans: &[Range<u64>]) -> io::Result<()> {
+        let Some((first, last)) = spans.first().zip(spans.last()) else { return Ok(()) };
+        let (before, after, now) =
+            (views.before(first.start)?, views.before(last.end)?, views.now()?);
+        let by = |file: &str| {
+            let mut records = views.records_of(file);
+            records.retain(|number| spans.iter().any(|span| span.contains(number)));
+            records
+        };
+        let is_moved = |(name, old): &(&String, &String)| {
+            !name.starts_with("refs/remotes/") && after.refs.get(*name) != Some(old)
+        };
+        for (name, old) in
+            before.refs.iter().filter(is_moved).filter(|(name, _)| !by(name).is_empty())
+        {
+            let gone = commits(&views.git_before(last.end)?, [old], now.refs.values())?;
+            if let Some(Commit { name: tip, subject }) = gone.first() {
+                let more = if gone.len() > 1 {
+                    format!(" and {} more", gone.len() - 1)
+                } else {
+                    String::new()
+                };
+                self.losses.push((
+                    format!("{}: no branch has its commit {tip} ({subject}){more}", describe(name)),
+                    by(name),
+                ));
+            }
+        }
+        for stash in &before.stashes {
+            if after.stashes.iter().chain(&now.stashes).all(|it| it.commit != stash.commit) {
+                self.losses.push((
+                    format!("stash \"{}\": dropped or popped", stash.message),
+                    by("logs/refs/stash"),
+                ));
+            }
+        }
         Ok(())
     }
 
@@ -118,15 +198,9 @@ pub fn commits<'v>(
     Ok(parts.map(|(name, subject)| Commit { name: name.into(), subject: subject.into() }).collect())
 }
 
-/// Each remote-tracking ref that a push has moved, with the command that would move the remote's
-/// branch back unless somebody has pushed since. `git` is the repository after it. A deleted ref has
-/// no log to tell a push from a prune, so `has_pushed` must.
-pub fn pushes(
-    git: &Git,
-    before: &Refs,
-    after: &Refs,
-    has_pushed: bool,
-) -> io::Result<Vec<(String, String)>> {
+/// `git` is the repository after them. A deleted ref has no log to tell a push from a prune, so
+/// `has_pushed` must.
+pub fn pushes(git: &Git, before: &Refs, after: &Refs, has_pushed: bool) -> io::Result<Vec<Push>> {
     let names: BTreeSet<_> = before.refs.keys().chain(after.refs.keys()).collect();
     let is_moved = |name: &&String| before.refs.get(*name) != after.refs.get(*name);
     let moved = names.into_iter().filter(|name| name.starts_with("refs/remotes/")).filter(is_moved);
@@ -159,9 +233,8 @@ pub fn pushes(
             _ => last_said()?.iter().any(|line| line == "update by push"),
         };
         if is_pushed {
-            let lease = format!("refs/heads/{branch}:{new}");
-            let words = text::shell_quoted(&[lease, remote, format!("{old}:refs/heads/{branch}")]);
-            found.push((name.clone(), format!("git push --force-with-lease={words}")));
+            let (name, branch, old, new) = (name.clone(), branch.into(), old.into(), new.into());
+            found.push(Push { name, remote, branch, old, new });
         }
     }
     Ok(found)

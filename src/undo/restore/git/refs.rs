@@ -11,7 +11,7 @@ use super::trees::Tree;
 use crate::host::git::DOT_GIT;
 use crate::text;
 use crate::undo::chains::{self, Chains};
-use crate::undo::git::{self, Commit, Part, Refs, Stash, describe, short};
+use crate::undo::git::{self, Commit, Part, Push, Refs, Stash, describe, short};
 use crate::undo::restore::obstacle::Obstacle;
 
 const MOST_NAMED_COMMITS: usize = 5;
@@ -129,13 +129,10 @@ impl Planner<'_> {
                 continue;
             }
             let is_tracking = matches!(&name, Name::Ref(name) if name.starts_with("refs/remotes/"));
-            let pushed = pushes.iter().find(|(pushed, _)| name == Name::Ref(pushed.clone()));
-            if let Some((pushed, command)) = pushed {
-                self.rest.notes.push(format!(
-                    "{} stays as pushed; to take that back: {command}",
-                    describe(pushed)
-                ));
-            }
+            let pushed = pushes.iter().find(|push| name == Name::Ref(push.name.clone()));
+            let note =
+                |push: &Push| format!("the step {push}; to take that back: {}", push.way_back());
+            self.rest.notes.extend(pushed.map(note));
             // It says what the remote has.
             if is_tracking && (pushed.is_some() && new.is_some() || current.as_ref() != new) {
                 continue;
