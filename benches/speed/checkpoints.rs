@@ -83,7 +83,7 @@ fn later(stage: &Stage, name: &str, project: &Path, rounds: usize) -> Result<()>
     after.time().map(drop)
 }
 
-fn plant(stage: &Stage, name: &str, files: usize) -> Result<PathBuf> {
+pub fn plant(stage: &Stage, name: &str, files: usize) -> Result<PathBuf> {
     let mut rng = fastrand::Rng::with_seed(1);
     for file in 0..files {
         let folder = file / FILES_IN_A_FOLDER;
@@ -101,14 +101,14 @@ fn plant(stage: &Stage, name: &str, files: usize) -> Result<PathBuf> {
     Ok(project)
 }
 
-fn hook(stage: &Stage, project: &Path, event: &str, command: &str) -> Result<Subject> {
+pub fn hook(stage: &Stage, project: &Path, event: &str, command: &str) -> Result<Subject> {
     let call = json!({"session_id": "benchmark", "cwd": project, "hook_event_name": event,
         "tool_name": "Bash", "tool_input": {"command": command}});
     let call = stage.write(&format!("{event} {command}.json"), [call.to_string()])?;
     Ok(stage.guard(&["hook", "claude"])?.with_input(&call))
 }
 
-fn print_row(name: &str, time: Duration, peak: Option<f64>) {
+pub fn print_row(name: &str, time: Duration, peak: Option<f64>) {
     let peak = peak.map(|peak| format!("{peak:8.1}")).unwrap_or_default();
     println!("  {name:42} {:9.2} {peak}", milliseconds(time));
 }

@@ -3,6 +3,7 @@
 mod checkpoints;
 mod fences;
 mod latency;
+mod restores;
 mod stage;
 mod terminal;
 mod volume;
@@ -56,6 +57,8 @@ enum Part {
     Scaling,
     /// Checkpoints of 500 and 50,000 files, beside git status and cp -a
     Checkpoints,
+    /// Restoring beside cp -a, syncing an only copy, and reports of long runs
+    Restores,
     /// Starting, compiling and copying under the watch, beside bare bash
     Watch,
     /// Starting inside bubblewrap and a container
@@ -79,6 +82,7 @@ fn main() -> Result<()> {
             Part::Batch => volume::batch(&stage, options.commands.as_deref())?,
             Part::Redact => volume::redact(&stage)?,
             Part::Checkpoints => checkpoints::measure(&stage)?,
+            Part::Restores => restores::measure(&stage)?,
             Part::Watch => watch::measure(&stage)?,
             Part::Fences => {
                 fences::measure(&stage, options.image.as_deref(), options.engine.as_deref())?

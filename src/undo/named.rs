@@ -168,7 +168,8 @@ impl<'a> NamedFiles<'a> {
         let path = &loss.target.path;
         let Some(root) = self.workspace.root_of(path) else { return false };
         let is_of_git = matches!(loss.harm, Harm::Discarded(_) | Harm::Relied);
-        let top = work_tree_of(path).filter(|it| is_of_git && it.starts_with(root)).unwrap_or(root);
+        let within = if is_of_git { Some(&**path) } else { path.parent() };
+        let top = within.and_then(work_tree_of).filter(|it| it.starts_with(root)).unwrap_or(root);
         let mut inside =
             path.ancestors().skip(1).take_while(|it| it.starts_with(top) && *it != top);
         inside.any(|above| self.rebuildable.covers(above))

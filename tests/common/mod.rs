@@ -8,6 +8,7 @@
 
 mod approver;
 pub mod pty;
+mod story;
 
 use std::ffi::OsStr;
 use std::fs;

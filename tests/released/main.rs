@@ -3,6 +3,7 @@
 
 #[path = "../common/mod.rs"]
 mod common;
+mod version_2;
 
 use std::ffi::OsStr;
 use std::fs;
@@ -45,11 +46,12 @@ fn world() -> World {
 fn guard(world: &World, arguments: &[&str]) -> Output {
     let mut command = world.command("bwrap");
     command.args("--ro-bind / / --dev /dev --proc /proc --tmpfs /home --tmpfs /tmp".split(' '));
-    command.arg("--bind").arg(&world.home).arg("/home/dev").args([
-        "--ro-bind",
-        GUARD,
-        "/tmp/bin/guard-exec",
-    ]);
+    command
+        .args(["--unshare-user", "--uid", "1000", "--gid", "1000"])
+        .arg("--bind")
+        .arg(&world.home)
+        .arg("/home/dev")
+        .args(["--ro-bind", GUARD, "/tmp/bin/guard-exec"]);
     command.args(["--chdir", "/home/dev/project", "/tmp/bin/guard-exec"]).args(arguments);
     command.env("HOME", "/home/dev").env_remove("TMPDIR").output().unwrap()
 }

@@ -3,17 +3,23 @@
 #[path = "../common/mod.rs"]
 mod common;
 
+mod beside_the_user;
 mod command;
 #[cfg(target_os = "linux")]
 mod crashes;
 mod diff;
 mod git;
+mod harm;
+mod night;
 mod property;
+mod reliance;
+mod repositories;
 mod saving;
 mod stakes;
 mod steps;
 mod store;
 mod tree;
+mod unsaved;
 
 use std::io::Write;
 use std::process::{Output, Stdio};

@@ -13,7 +13,7 @@ use crate::common::World;
 use crate::tree::{self, Picture};
 use crate::{guard, ids, step, succeeded, tool_call, undo, world};
 
-fn seeds(usual: u64) -> std::ops::Range<u64> {
+pub fn seeds(usual: u64) -> std::ops::Range<u64> {
     0..env::var("UNDO_SEEDS").map_or(usual, |count| count.parse().unwrap())
 }
 

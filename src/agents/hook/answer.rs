@@ -42,6 +42,16 @@ impl Answer {
     }
 
     /// An allowed call gets no decision wherever `allow` would skip the agent's own prompt.
+    /// Whether the warnings in an answer to this event reach the model.
+    pub fn carries_notes(call: &Call) -> bool {
+        let traits = call.protocol.traits();
+        match traits.answer {
+            _ if call.failed || call.protocol == Protocol::Goose => false,
+            Form::Cursor => !call.finished,
+            _ => call.finished || !traits.warns_afterwards,
+        }
+    }
+
     pub fn reply(&self, call: &Call) -> Reply {
         let verdict = match self.verdict {
             Verdict::Ask if !call.can_ask && call.protocol != Protocol::Generic => Verdict::Deny,

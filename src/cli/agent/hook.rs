@@ -133,15 +133,18 @@ fn finish(judge: &Judge, call: &Call, cwd: &Path, checking: bool) -> Result<Answ
     // The other agents have passed them on before the call.
     let warns_now = call.protocol.traits().warns_afterwards && !call.failed;
     let mut warnings = if warns_now { warnings(judge, call, cwd) } else { Vec::new() };
-    if warns_now && !checking {
-        warnings.extend(undo::take_notices(
-            judge,
-            &Position::find(call.conversation.as_deref()).run.name,
-        ));
-    }
+    warnings.extend(notices(judge, call, checking));
     let output = redacted_output(judge, call)?;
     warnings.extend(output.is_some().then(|| hook::output::NOTE.to_owned()));
     Ok(Answer { output, ..Answer::no_objection(warnings) })
+}
+
+/// What the run has destroyed for good. It waits for an answer that reaches the model.
+fn notices(judge: &Judge, call: &Call, checking: bool) -> Vec<String> {
+    match !checking && Answer::carries_notes(call) {
+        true => undo::take_notices(judge, &Position::find(call.conversation.as_deref()).run.name),
+        false => Vec::new(),
+    }
 }
 
 fn redacted_output(judge: &Judge, call: &Call) -> Result<Option<serde_json::Value>> {
@@ -202,7 +205,7 @@ fn answer(judge: &Judge, call: &Call, cwd: PathBuf, checking: bool, started: Ins
     let mut warnings = caller.warnings;
     let (verdict, message, id) = match outcome {
         Outcome::Pass(pass) => {
-            warnings.extend(pass.notices);
+            warnings.extend(notices(judge, call, checking));
             (Verdict::Allow, String::new(), Some(pass.id))
         }
         Outcome::Ask(question) => (Verdict::Ask, question, None),

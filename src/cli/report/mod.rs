@@ -6,7 +6,7 @@ mod page;
 mod processes;
 mod runs;
 
-use std::io::{self, BufWriter, Write};
+use std::io::{self, BufWriter, IsTerminal, Write};
 
 use anyhow::{Context, Result};
 
@@ -54,7 +54,9 @@ impl ReportCommand {
             })?),
             None => {
                 // Whoever asks from a guarded shell does not mean that shell.
-                let own = Position::stated(None).map(|position| position.run.name);
+                let own = Position::stated(None)
+                    .filter(|it| it.enclosing.is_some() && io::stdout().is_terminal());
+                let own = own.map(|position| position.run.name);
                 all.into_iter().max_by_key(|run| (Some(&run.name) != own.as_ref(), run.ended))
             }
         };

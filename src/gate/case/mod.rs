@@ -238,12 +238,10 @@ impl<'a> Case<'a> {
         below.enclosing = Some(self.id.clone());
         below.started = Some(self.command_start.unwrap_or_else(store::now));
         below.run.depth = below.run.depth.saturating_add((!self.is_a_part).into());
-        // Whatever a part of a command prints may go anywhere.
-        let notices = if self.is_a_part {
-            Vec::new()
-        } else {
-            undo::take_notices(self.judge, &below.run.name)
-        };
+        // Whatever a part of a command prints may go anywhere, and a hook has its own way.
+        let is_heard = !self.is_a_part && !matches!(self.caller.route, Route::Hook { .. });
+        let notices =
+            if is_heard { undo::take_notices(self.judge, &below.run.name) } else { Vec::new() };
         Outcome::Pass(Pass { id: self.id.clone(), variables: vec![below.into_variable()], notices })
     }
 
