@@ -129,6 +129,14 @@ rules:
     verdict: deny
     reason: connects to a private address, with `network.deny_private` set
     instead: do without that address
+  - id: network.database
+    verdict: ask
+    reason: a program under the watch connects to a database's port on another host
+    instead: use a database on this machine, or ask the user to add the host to `network.allow_domains`
+  - id: process.signal
+    verdict: ask
+    reason: a program under the watch signals a process that its run did not start
+    instead: leave that process alone; if it holds a port, use another
   - id: code.download
     verdict: ask
     strict: deny

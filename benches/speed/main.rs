@@ -59,7 +59,7 @@ enum Part {
     Checkpoints,
     /// Restoring beside cp -a, syncing an only copy, and reports of long runs
     Restores,
-    /// Starting, compiling and copying under the watch, beside bare bash
+    /// Compiling, testing, searching, copying and downloading under the watch, beside bare bash
     Watch,
     /// Starting inside bubblewrap and a container
     Fences,

@@ -77,6 +77,11 @@ impl Subject {
         self
     }
 
+    /// As the arguments of another program, which starts it.
+    pub fn through(self, starter: &Self) -> Self {
+        Self { argv: [&starter.argv[..], &self.argv].concat(), ..self }
+    }
+
     pub fn in_folder(self, cwd: &Path) -> Self {
         Self { cwd: cwd.to_owned(), ..self }
     }

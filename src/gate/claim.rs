@@ -66,6 +66,11 @@ impl Claim {
             || self.rule == other.rule && Some(&self.digest) == other.command.as_ref()
     }
 
+    #[cfg(target_os = "linux")]
+    pub fn is_about(&self, subject: &str) -> bool {
+        self.digest == state::digest(subject.as_bytes())
+    }
+
     pub fn is_as_grave_as(&self, other: &Self) -> bool {
         let includes_reading =
             matches!(self.remote, None | Some(RemoteUse::Send | RemoteUse::Delete));

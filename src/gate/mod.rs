@@ -23,7 +23,7 @@ pub use claim::effect_of;
 pub use human::{inside_guarded_command, require_human};
 pub use run::new_run;
 #[cfg(target_os = "linux")]
-pub use {claim::Claim, nested::is_approved_for};
+pub use {claim::Claim, nested::is_approved_for, nested::was_approved};
 
 use crate::host::fence;
 use crate::judge::Judge;

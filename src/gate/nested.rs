@@ -93,6 +93,17 @@ pub fn is_approved_for(
     })
 }
 
+/// Whether one of these processes was approved for a claim that passes the test.
+#[cfg(target_os = "linux")]
+pub fn was_approved(
+    judge: &crate::judge::Judge,
+    lineage: &[Process],
+    test: impl Fn(&Claim) -> bool,
+) -> bool {
+    let names = lineage.iter().map(Process::name);
+    covers_of(Store(&judge.places.state), names).iter().any(|cover| test(&cover.claim))
+}
+
 fn covers_of(store: Store, names: impl Iterator<Item = String>) -> Vec<Cover> {
     let approvals =
         names.filter_map(|name| store::read::<Approved>(&file_of(store, &name)).ok()?);

@@ -144,6 +144,13 @@ impl Process {
         stat.rsplit(')').next().and_then(|rest| rest.split_whitespace().nth(4)) != Some("0")
     }
 
+    #[cfg(target_os = "linux")]
+    pub fn variables(&self) -> Vec<(String, String)> {
+        let split =
+            |entry: String| entry.split_once('=').map(|(name, value)| (name.into(), value.into()));
+        self.list("environ").iter().map(|entry| text::decode(entry)).filter_map(split).collect()
+    }
+
     pub fn has_variable(&self, name: &str) -> bool {
         self.variable(name).is_some()
     }

@@ -43,3 +43,12 @@ pub fn is_watched() -> bool {
     #[cfg(not(target_os = "linux"))]
     false
 }
+
+/// Whether the watch that is on adds to the history of this name in undo's store.
+#[cfg_attr(not(target_os = "linux"), allow(unused_variables))]
+pub fn is_watched_for(history: &std::path::Path) -> bool {
+    #[cfg(target_os = "linux")]
+    return watch::probe(history).is_ok();
+    #[cfg(not(target_os = "linux"))]
+    false
+}

@@ -44,7 +44,7 @@ pub mod tools;
 pub use decision::{Decision, RELAXED, Wrapped};
 pub use elsewhere::BEFORE_INPUT;
 pub use finding::{Finding, Reliance, RemoteUse, Verdict};
-pub use map::{Map, Zone, is_source_file, is_within};
+pub use map::{Map, Zone, is_secret_name, is_source_file, is_within};
 pub use report::{Report, ReportedFinding, Span};
 pub use restores::may_use_other_repository;
 pub use review::{Context, Policy};

@@ -55,16 +55,13 @@ pub struct Present {
 
 impl<'a> History<'a> {
     pub fn lock(store: &'a Store, folder: HistoryFolder) -> Result<Self> {
-        Self::lock_with(store, folder, Journal::default())
+        Self::lock_with(store, folder, &mut Journal::default())
     }
 
-    /// With the journal as it was last read.
-    pub fn lock_with(
-        store: &'a Store,
-        folder: HistoryFolder,
-        mut journal: Journal,
-    ) -> Result<Self> {
+    /// With the journal as it was last read, which it takes once it has the lock.
+    pub fn lock_with(store: &'a Store, folder: HistoryFolder, known: &mut Journal) -> Result<Self> {
         let _locks = store.lock(&folder)?;
+        let mut journal = std::mem::take(known);
         journal.refresh(&folder).with_context(|| store.cannot("use"))?;
         Ok(Self { store, folder, journal, _locks })
     }

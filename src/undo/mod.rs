@@ -34,11 +34,12 @@ mod versions;
 mod warnings;
 
 #[cfg(target_os = "linux")]
-pub use additions::{Additions, Owner};
+pub use additions::{Additions, Failure, Origin, Owner};
 pub use file_state::{FileState, Kind, Time};
 pub use gap::NotSaved;
 pub use git::Commit;
-pub use losses::{Harm, Loss};
+#[cfg(target_os = "linux")]
+pub use losses::Harm;
 pub use lost_work::{Standing, lost_work};
 pub use needs::{Insight, Needs};
 pub use net::{DatabaseChange, Net};
@@ -48,7 +49,7 @@ pub use prompts::note_prompt;
 pub use restore::{Item, Order, Plan, Unit, Wanted, restore};
 pub use saved::Saved;
 pub use stakes::{count_of, loses_nothing, size_of, stakes};
-pub use step::{Request, Route, begin, end};
+pub use step::{Request, Route, begin, end, history_name};
 pub use store::records::{Change, Goal};
 pub use store::{HistoryFolder, Store};
 pub use warnings::{Coverage, cover_now, coverage};

@@ -1,6 +1,6 @@
 //! Begins and ends steps.
 
-use std::path::Path;
+use std::path::{Path, PathBuf};
 use std::thread;
 use std::time::{Duration, Instant};
 
@@ -88,6 +88,12 @@ pub fn begin(judge: &Judge, request: &Request, is_enough: &dyn Fn(&Saved) -> boo
         store.sweep_if_due();
     }
     saved
+}
+
+/// Tells this workspace's history, in this store, from any other.
+pub fn history_name(judge: &Judge) -> PathBuf {
+    let store = Store::open(&judge.places, &judge.config.undo);
+    store.history_folder(judge.workspace.root.as_deref()).path
 }
 
 /// Ends the step, so that what changes from now on is not taken for its doing.

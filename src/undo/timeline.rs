@@ -79,6 +79,14 @@ impl<'a> Timeline<'a> {
                 Event::Join { key, files, names } => {
                     files.iter().for_each(|seen| timeline.see(seen, index, None, None));
                     if let Some(member) = timeline.open_member(key) {
+                        // Under the watch, a file's next change is that of the last step to reach for it.
+                        for other in timeline
+                            .steps
+                            .iter_mut()
+                            .filter(|it| it.step.watch.is_some() && !it.has_ended)
+                        {
+                            files.iter().for_each(|seen| _ = other.files.remove(&seen.path));
+                        }
                         let member = &mut timeline.steps[member];
                         member.files.extend(files.iter().map(|seen| seen.path.clone()));
                         member.names.extend(names.iter().map(|name| name.0.clone()));

@@ -1,23 +1,29 @@
-//! The watch: judges each destructive system call at the moment that a program makes it.
+//! The watch: judges each system call that can do harm at the moment that a program makes it.
 //!
 //! The `supervisor` takes each held call from the kernel, and lets it go on at once if nothing is at
-//! stake, as with nearly all. It puts the rest to `changes`, and leaves to `questions` what needs a
-//! human. It has one thread and waits for nothing but the next event.
+//! stake, as with nearly all. It puts the rest to `changes`, `reads`, `network` or `signals`, and
+//! leaves to `questions` what needs a human. It has one thread, and waits for no other process.
 
 #[cfg(target_os = "linux")]
 mod caller;
 #[cfg(target_os = "linux")]
 mod changes;
 #[cfg(target_os = "linux")]
+mod denied;
+#[cfg(target_os = "linux")]
+mod findings;
+#[cfg(target_os = "linux")]
+mod network;
+#[cfg(target_os = "linux")]
 mod outcome;
 #[cfg(target_os = "linux")]
 mod questions;
 #[cfg(target_os = "linux")]
+mod reads;
+#[cfg(target_os = "linux")]
+mod signals;
+#[cfg(target_os = "linux")]
 mod supervisor;
-#[cfg(target_os = "linux")]
-mod table;
-#[cfg(target_os = "linux")]
-mod zones;
 
 use anyhow::{Context, Result};
 

@@ -26,7 +26,10 @@ pub struct Question {
     pub decision: Decision,
     /// Calls with the same topic share one question.
     pub topic: Topic,
+    /// How long a yes counts, if not for as long as its scope.
     pub lasts: Option<Duration>,
+    /// How the system would refuse the call.
+    pub error: i32,
     /// The caller, and those whose stderr is better for a refusal, the best first.
     pub processes: Vec<Process>,
 }
@@ -60,6 +63,7 @@ impl Question {
             decision,
             topic: Topic { scope: owner.key.clone(), subject },
             lasts: caller.is_the_agent().then_some(YES_TO_THE_AGENT_LASTS),
+            error: libc::EACCES,
             // The program's own stderr may lead nowhere.
             processes: owner.process.into_iter().chain([caller.process()]).collect(),
         }

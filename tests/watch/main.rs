@@ -6,9 +6,13 @@ mod common;
 
 #[cfg(target_arch = "x86_64")]
 mod interruptions;
+mod network;
 mod paths;
 mod process;
 mod questions;
+mod reads;
+mod signals;
+mod steps;
 mod table;
 mod tools;
 

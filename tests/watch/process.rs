@@ -107,7 +107,7 @@ fn the_supervisor_outlives_a_kill_of_the_process_group_and_adopts_orphans() {
 #[test]
 fn with_the_supervisor_killed_nothing_is_changed() {
     let world = world();
-    let script = "(echo $PPID; read -r; rm ~/notes/todo.txt) <&0 & wait";
+    let script = "(echo $PPID; read -r; echo >~/notes/todo.txt) <&0 & wait";
     let (mut child, ids) = started(&world, script);
     let mut stdin = child.stdin.take().unwrap();
     kill_process(ids[0], Signal::KILL).unwrap();
@@ -118,7 +118,7 @@ fn with_the_supervisor_killed_nothing_is_changed() {
         said.contains("supervisor was killed") && said.contains("Function not implemented"),
         "{said}"
     );
-    assert!(world.path("~/notes/todo.txt").exists());
+    assert_eq!(read(world.path("~/notes/todo.txt")), "contents of ~/notes/todo.txt\n");
 }
 
 #[test]

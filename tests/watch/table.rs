@@ -63,8 +63,8 @@ fn a_tools_state_that_cannot_be_saved_is_a_question() {
     let world = world();
     world.configure("version: 1\nundo: {max_save_mb: 1}\n");
     let model = world.write("~/.tracker/model", vec![0; 2_000_000]);
-    assert!(is_stopped(&world, "rm ~/.tracker/model").contains("undo.not-saved"));
-    assert!(model.exists());
+    assert!(is_stopped(&world, "echo >~/.tracker/model").contains("undo.not-saved"));
+    assert_eq!(model.metadata().unwrap().len(), 2_000_000);
 }
 
 #[test]

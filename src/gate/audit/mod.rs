@@ -27,6 +27,8 @@ pub const LIFT: &str = "lift";
 pub const USAGE: &str = "usage";
 #[cfg(target_os = "linux")]
 pub const UNWATCHED: &str = "unwatched";
+#[cfg(target_os = "linux")]
+pub const CONNECTION: &str = "connection";
 pub const REVOCATION: &str = "revocation";
 
 /// What `doctor` sends to see that a harmless command runs.
@@ -82,6 +84,18 @@ pub struct Record {
     /// How many secrets were taken out of the command.
     #[serde(skip_serializing_if = "is_zero")]
     pub redactions: usize,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub reached: Option<Reached>,
+}
+
+/// A host that a program has reached under the watch.
+#[derive(Clone, Default, Deserialize, Eq, Hash, PartialEq, Serialize)]
+#[serde(default)]
+pub struct Reached {
+    /// Its name, or else its address.
+    pub host: String,
+    pub port: u16,
+    pub program: String,
 }
 
 #[derive(Default, Deserialize, Serialize)]

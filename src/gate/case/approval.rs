@@ -18,6 +18,7 @@ use crate::gate::{is_fenced, nested};
 use crate::host::ancestry::Process;
 use crate::host::state;
 use crate::policy::{Decision, Finding, Verdict};
+use crate::rules::RuleId;
 use crate::text;
 use crate::undo::Route;
 
@@ -147,7 +148,9 @@ impl Case<'_> {
     pub(super) fn routines_among(&self, findings: &[&Finding]) -> Vec<NamedClaim> {
         let (describer, mut seen) = (self.describer(), HashSet::new());
         let routine = |finding: &&Finding| {
-            if Claim::of(finding, self.decision).is_low_stakes() {
+            if Claim::of(finding, self.decision).is_low_stakes()
+                || finding.rule == RuleId::NetworkDatabase
+            {
                 return Some(describer.named(finding));
             }
             let in_folder = || Some(FolderWrite::of(self.judge, finding)?.named());
@@ -159,9 +162,11 @@ impl Case<'_> {
         named.filter(|named| seen.insert(named.claim.clone())).take(MOST_ROUTINES).collect()
     }
 
-    /// The watch has its own measure of a yes: one folder, for one command.
+    /// The watch has its own measure of a yes: one folder, for one command. Only a database is for
+    /// the run.
     fn may_be_routine(&self, finding: &Finding) -> bool {
-        routine::may_be_remembered(self.judge, finding) && self.caller.route != Route::Watch
+        routine::may_be_remembered(self.judge, finding)
+            && (self.caller.route != Route::Watch || finding.rule == RuleId::NetworkDatabase)
     }
 
     fn is_granted(&self, finding: &Finding, standing: &[Grant]) -> bool {

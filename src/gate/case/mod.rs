@@ -270,7 +270,18 @@ impl<'a> Case<'a> {
     }
 
     fn stopped(&self) -> Stopped {
-        if self.caller.route == Route::Watch { Stopped::CHANGE } else { Stopped::COMMAND }
+        let is_a_change = |finding: &Finding| {
+            finding.rule == RuleId::UndoNotSaved
+                || finding
+                    .access
+                    .as_ref()
+                    .is_some_and(|(access, _)| !matches!(access, crate::effects::Access::Read(_)))
+        };
+        match self.caller.route {
+            Route::Watch if self.decision.findings().iter().any(is_a_change) => Stopped::CHANGE,
+            Route::Watch => Stopped::CALL,
+            _ => Stopped::COMMAND,
+        }
     }
 
     fn stop(&mut self, decided_by: &'static str, rule: String, message: String) -> Refused {

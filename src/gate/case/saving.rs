@@ -2,9 +2,11 @@
 
 use super::findings::{Findings, Status};
 use super::{Case, Refused};
+use crate::config::launch::Sandbox;
 use crate::policy::{Finding, Reliance};
 use crate::rules::RuleId;
 use crate::undo::{self, Insight, Needs, NotSaved, Route, Saved};
+use crate::{host, launch};
 
 impl Case<'_> {
     /// Afterwards each finding is granted or saved, or is left to the agent to ask about.
@@ -65,9 +67,19 @@ impl Case<'_> {
             redact: &|text| self.redactor.redact(text).text,
             is_doubtful: !findings.open().is_empty() && !self.judge.config.observe,
             has_background_job: self.decision.analysis().has_background_job,
-            is_watched: false,
+            is_watched: self.will_be_watched(findings),
         };
         undo::begin(self.judge, &request, is_enough)
+    }
+
+    /// By a watch that adds to this workspace's history.
+    fn will_be_watched(&self, findings: &Findings) -> bool {
+        if host::is_watched() {
+            return host::is_watched_for(&undo::history_name(self.judge));
+        }
+        self.judge.config.sandbox == Sandbox::Watch
+            && matches!(self.caller.route, Route::Command | Route::Shim { .. })
+            && !launch::needs_privilege(&findings.at_stake())
     }
 
     fn not_saved(&self, why: &NotSaved) -> Finding {

@@ -135,6 +135,21 @@ impl NewPath {
         text::to_path(&self.path) == file && birth(file).is_some_and(is_ours)
     }
 
+    /// As `is`, and for what was born in it.
+    #[cfg(target_os = "linux")]
+    pub fn includes(&self, path: &Path) -> bool {
+        let top = text::to_path(&self.path);
+        path.starts_with(&top)
+            && self.is(&top)
+            && birth(path).is_some_and(|born| self.fits(born, u64::MAX))
+    }
+
+    /// What is renamed keeps its time of birth.
+    #[cfg(target_os = "linux")]
+    pub fn born_with(self, moved_from: Option<&Path>) -> Self {
+        Self { time: moved_from.and_then(birth).unwrap_or(self.time), ..self }
+    }
+
     fn fits(&self, born: u64, window: u64) -> bool {
         (self.time.saturating_sub(CLOCK_TICK_MS)..self.time.saturating_add(window)).contains(&born)
     }

@@ -65,6 +65,18 @@ impl<'a> Made<'a> {
         self.known().iter().any(|entry| entry.is(file))
     }
 
+    /// Whether the run made it, by itself or as a part of a new folder.
+    #[cfg(target_os = "linux")]
+    pub fn includes(&self, path: &Path) -> bool {
+        self.known().iter().any(|entry| entry.includes(path))
+    }
+
+    /// For a held call that makes the path, or moves something of the run's there.
+    #[cfg(target_os = "linux")]
+    pub fn note_now(&self, path: &Path, moved_from: Option<&Path>) {
+        self.intentions.append(&[NewPath::at(path).born_with(moved_from)]);
+    }
+
     /// Notes paths that the run is about to make. A failure only costs a question later.
     pub fn note<'p>(&self, paths: impl Iterator<Item = &'p Path>) {
         self.intentions.append(&paths.map(NewPath::at).collect::<Vec<_>>());

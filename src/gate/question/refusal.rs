@@ -29,6 +29,7 @@ impl Stopped {
     pub const COMMAND: Self = Self("command", "did not run");
     /// The watch stops one system call of a command that is running.
     pub const CHANGE: Self = Self("change", "was not made");
+    pub const CALL: Self = Self("call", "failed");
 }
 
 pub fn denied(points: &[Point], Stopped(what, outcome): Stopped) -> String {

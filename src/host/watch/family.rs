@@ -40,13 +40,18 @@ pub struct Family {
 }
 
 pub enum News {
-    /// Of a child, an orphan or a traced thread.
+    CommandEnded(ExitStatus),
+    /// Of another child, an orphan or a traced thread.
     Ended(u32, ExitStatus),
+    Stopped(u32),
     NoChildren,
 }
 
 /// Returns in the command, which is watched from then on. The supervisor runs `supervise` and ends.
-pub fn start(supervise: impl FnOnce(Family, Listener, Resolver)) -> Result<()> {
+pub fn start(
+    holds_datagrams: bool,
+    supervise: impl FnOnce(Family, Listener, Resolver),
+) -> Result<()> {
     const STRANGERS: &str = "/proc is missing, or is that of another process namespace";
     ensure!(processes::proc_is_ours(), STRANGERS);
     let (stand_in, (reports, reported)) = (Process::this(), UnixStream::pair()?);
@@ -67,8 +72,8 @@ pub fn start(supervise: impl FnOnce(Family, Listener, Resolver)) -> Result<()> {
         drop((reports, ours));
         // A program may have been set up to start its children in a new namespace.
         ensure!(processes::proc_is_ours(), STRANGERS);
-        message::send(&theirs, &[0], Some(filter::install()?.as_fd()))?;
-        filter::probe().context(
+        message::send(&theirs, &[0], &[filter::install(holds_datagrams)?.as_fd()])?;
+        filter::probe("".as_ref()).context(
             "the supervisor may not read the memory of its own children; see kernel.yama.ptrace_scope",
         )?;
         mask::set(&usual_mask);
@@ -78,7 +83,7 @@ pub fn start(supervise: impl FnOnce(Family, Listener, Resolver)) -> Result<()> {
     streams::keep_exit_statuses();
     _ = system::setpgid(None, None);
     report(&reports, command.cast_signed());
-    let listener = message::receive(ours, &mut [0]).ok().and_then(|(_, listener)| listener);
+    let listener = message::receive(ours, &mut [0]).ok().and_then(|(_, mut sent)| sent.pop());
     let Some(listener) = listener else {
         let ended = system::waitpid(processes::pid(command), system::WaitOptions::empty());
         ended.into_iter().flatten().for_each(|(_, status)| report(&reports, status.as_raw()));
@@ -119,9 +124,18 @@ impl Family {
                     processes::signal(self.stand_in.id, libc::SIGCONT);
                 }
             } else if !libc::WIFSTOPPED(status) {
-                return Some(News::Ended(child, ExitStatus::from_raw(status)));
-            } else if tracer.take_stop(child, status, resolver) && self.is_command(child) {
-                report(&self.reports, status & 0xffff);
+                let (status, is_command) = (ExitStatus::from_raw(status), self.is_command(child));
+                self.has_command_ended |= is_command;
+                return Some(if is_command {
+                    News::CommandEnded(status)
+                } else {
+                    News::Ended(child, status)
+                });
+            } else if tracer.take_stop(child, status, resolver) {
+                if self.is_command(child) {
+                    report(&self.reports, status & 0xffff);
+                }
+                return Some(News::Stopped(child));
             }
         }
     }
@@ -131,8 +145,7 @@ impl Family {
     }
 
     /// The stand-in then ends in the same way.
-    pub fn report_end(&mut self, status: ExitStatus) {
-        self.has_command_ended = true;
+    pub fn report_end(&self, status: ExitStatus) {
         report(&self.reports, status.into_raw());
     }
 }

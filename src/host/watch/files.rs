@@ -1,4 +1,4 @@
-//! The system calls that can destroy a file, and what each would do.
+//! The system calls that can read or destroy a file, and what each would do.
 
 use std::io;
 
@@ -6,10 +6,10 @@ use libc::c_long;
 
 use super::listener::Held;
 use super::memory::{read_path, read_words};
-use super::paths::{Located, Resolver};
+use super::paths::{Located, Opening, Resolver};
 
-/// An open with none of these only reads, and never leaves the kernel.
-pub(super) const WRITING: i32 = libc::O_WRONLY | libc::O_RDWR | libc::O_CREAT | libc::O_TRUNC;
+/// An open with none of these only reads.
+const WRITING: i32 = libc::O_WRONLY | libc::O_RDWR | libc::O_CREAT | libc::O_TRUNC;
 
 /// The same on every architecture, and not yet in the `libc` crate for all.
 const FCHMODAT2: c_long = 452;
@@ -29,6 +29,8 @@ pub(super) enum Shape {
     OpenHow(Named),
     Truncate(Named),
     Remove(Named),
+    #[cfg_attr(not(target_arch = "x86_64"), expect(dead_code))]
+    RemoveFolder(Named),
     Rename {
         from: Named,
         to: Named,
@@ -39,6 +41,12 @@ pub(super) enum Shape {
         flags: Option<usize>,
     },
     Make(Named),
+    MakeFolder(Named),
+    Link {
+        from: Named,
+        to: Named,
+        flags: Option<usize>,
+    },
 }
 
 const AT: Named = Named(Some(0), 1);
@@ -53,9 +61,9 @@ pub(super) const CALLS: &[(c_long, Shape)] = &[
     (libc::SYS_renameat2, Shape::Rename { from: AT, to: Named(Some(2), 3), flags: Some(4) }),
     (libc::SYS_fchmodat, Shape::Chmod { path: AT, flags: None }),
     (FCHMODAT2, Shape::Chmod { path: AT, flags: Some(3) }),
-    (libc::SYS_mkdirat, Shape::Make(AT)),
+    (libc::SYS_mkdirat, Shape::MakeFolder(AT)),
     (libc::SYS_mknodat, Shape::Make(AT)),
-    (libc::SYS_linkat, Shape::Make(Named(Some(2), 3))),
+    (libc::SYS_linkat, Shape::Link { from: AT, to: Named(Some(2), 3), flags: Some(4) }),
     (libc::SYS_symlinkat, Shape::Make(Named(Some(1), 2))),
     // aarch64 has only the calls above.
     #[cfg(target_arch = "x86_64")]
@@ -65,17 +73,17 @@ pub(super) const CALLS: &[(c_long, Shape)] = &[
     #[cfg(target_arch = "x86_64")]
     (libc::SYS_unlink, Shape::Remove(FIRST)),
     #[cfg(target_arch = "x86_64")]
-    (libc::SYS_rmdir, Shape::Remove(FIRST)),
+    (libc::SYS_rmdir, Shape::RemoveFolder(FIRST)),
     #[cfg(target_arch = "x86_64")]
     (libc::SYS_rename, Shape::Rename { from: FIRST, to: Named(None, 1), flags: None }),
     #[cfg(target_arch = "x86_64")]
     (libc::SYS_chmod, Shape::Chmod { path: FIRST, flags: None }),
     #[cfg(target_arch = "x86_64")]
-    (libc::SYS_mkdir, Shape::Make(FIRST)),
+    (libc::SYS_mkdir, Shape::MakeFolder(FIRST)),
     #[cfg(target_arch = "x86_64")]
     (libc::SYS_mknod, Shape::Make(FIRST)),
     #[cfg(target_arch = "x86_64")]
-    (libc::SYS_link, Shape::Make(Named(None, 1))),
+    (libc::SYS_link, Shape::Link { from: FIRST, to: Named(None, 1), flags: None }),
     #[cfg(target_arch = "x86_64")]
     (libc::SYS_symlink, Shape::Make(Named(None, 1))),
 ];
@@ -86,6 +94,11 @@ const RENAMEAT: c_long = if cfg!(target_arch = "x86_64") { 264 } else { 38 };
 pub enum Operation {
     /// It fails, or does no harm, if something is there.
     Make,
+    MakeFolder,
+    /// It gets a further name, and is not changed.
+    Link,
+    /// As `Write`, but only at its end.
+    Append,
     /// It makes the file or changes its content.
     Write,
     Remove,
@@ -94,6 +107,8 @@ pub enum Operation {
     MoveAway,
     /// It is the new name in a rename, and what is there goes.
     Replace,
+    /// It trades places with another.
+    Swap,
 }
 
 pub struct Change {
@@ -101,11 +116,32 @@ pub struct Change {
     pub at: Located,
 }
 
-impl Shape {
-    /// The argument by which the filter tells an open for reading.
-    pub(super) fn open_flags(self) -> Option<usize> {
-        if let Self::Open { flags, .. } = self { Some(flags) } else { None }
-    }
+/// The path, the flags, and whether the folder stands for `/`.
+fn open_call(held: &Held, shape: Shape) -> io::Result<Option<(Named, i32, bool)>> {
+    Ok(match shape {
+        Shape::Open { path, flags } => Some((path, held.arguments[flags] as i32, false)),
+        Shape::OpenHow(path) => {
+            let [flags, _mode, resolve] = read_words(held.thread, held.arguments[2])?;
+            Some((path, flags as i32, resolve & libc::RESOLVE_IN_ROOT != 0))
+        }
+        _ => None,
+    })
+}
+
+pub(super) fn opening(held: &Held, shape: Shape) -> io::Result<Option<Opening>> {
+    let only_reads =
+        |(_, flags, _): &(_, i32, _)| flags & WRITING == 0 || flags & libc::O_PATH != 0;
+    let Some((named, flags, in_root)) = open_call(held, shape)?.filter(only_reads) else {
+        return Ok(None);
+    };
+    Ok(Some(Opening {
+        thread: held.thread,
+        folder: named.folder(held),
+        path: read_path(held.thread, held.arguments[named.1])?,
+        follows: flags & libc::O_NOFOLLOW == 0,
+        in_root,
+        reads: flags & libc::O_PATH == 0,
+    }))
 }
 
 pub(super) fn shape_of(number: c_long) -> Option<Shape> {
@@ -113,6 +149,10 @@ pub(super) fn shape_of(number: c_long) -> Option<Shape> {
 }
 
 impl Named {
+    fn folder(self, held: &Held) -> i32 {
+        self.0.map_or(libc::AT_FDCWD, |position| held.arguments[position] as i32)
+    }
+
     fn locate(
         self,
         resolver: &Resolver,
@@ -120,9 +160,8 @@ impl Named {
         follows: bool,
         in_root: bool,
     ) -> io::Result<Option<Located>> {
-        let folder = self.0.map_or(libc::AT_FDCWD, |position| held.arguments[position] as i32);
         let path = read_path(held.thread, held.arguments[self.1])?;
-        resolver.locate(held.thread, folder, &path, follows, in_root)
+        resolver.locate(held.thread, self.folder(held), &path, follows, in_root)
     }
 }
 
@@ -137,19 +176,22 @@ pub(super) fn changes(resolver: &Resolver, held: &Held, shape: Shape) -> io::Res
         Ok(())
     };
     match shape {
-        Shape::Remove(path) => add(Operation::Remove, path, false, false)?,
+        Shape::Remove(path) | Shape::RemoveFolder(path) => {
+            add(Operation::Remove, path, false, false)?
+        }
         Shape::Make(path) => add(Operation::Make, path, false, false)?,
         Shape::Truncate(path) => add(Operation::Write, path, true, false)?,
-        Shape::Open { path, flags } => {
-            if let Some((operation, follows)) = opening(flags_at(Some(flags))) {
-                add(operation, path, follows, false)?;
+        Shape::MakeFolder(path) => add(Operation::MakeFolder, path, false, false)?,
+        Shape::Open { .. } | Shape::OpenHow(_) => {
+            if let Some((path, flags, in_root)) = open_call(held, shape)?
+                && let Some((operation, follows)) = writing(flags)
+            {
+                add(operation, path, follows, in_root)?;
             }
         }
-        Shape::OpenHow(path) => {
-            let [flags, _mode, resolve] = read_words(held.thread, held.arguments[2])?;
-            if let Some((operation, follows)) = opening(flags as i32) {
-                add(operation, path, follows, resolve & libc::RESOLVE_IN_ROOT != 0)?;
-            }
+        Shape::Link { from, to, flags } => {
+            add(Operation::Link, from, flags_at(flags) & libc::AT_SYMLINK_FOLLOW != 0, false)?;
+            add(Operation::Make, to, false, false)?;
         }
         Shape::Chmod { path, flags } => {
             let mode = held.arguments[path.1 + 1] as u32 & 0o7777;
@@ -162,30 +204,36 @@ pub(super) fn changes(resolver: &Resolver, held: &Held, shape: Shape) -> io::Res
         }
         Shape::Rename { from, to, flags } => {
             let flags = flags_at(flags).cast_unsigned();
-            let swaps = flags & libc::RENAME_EXCHANGE != 0;
-            add(if swaps { Operation::Replace } else { Operation::MoveAway }, from, false, false)?;
-            let operation = if flags & libc::RENAME_NOREPLACE != 0 {
-                Operation::Make
-            } else {
-                Operation::Replace
+            let [first, second] = match () {
+                () if flags & libc::RENAME_EXCHANGE != 0 => [Operation::Swap; 2],
+                () if flags & libc::RENAME_NOREPLACE != 0 => [Operation::MoveAway, Operation::Make],
+                () => [Operation::MoveAway, Operation::Replace],
             };
-            add(operation, to, false, false)?;
+            add(first, from, false, false)?;
+            add(second, to, false, false)?;
         }
+    }
+    let wants_a_folder = match shape {
+        Shape::Remove(Named(Some(_), _)) => flags_at(Some(2)) & libc::AT_REMOVEDIR != 0,
+        _ => matches!(shape, Shape::RemoveFolder(_)),
+    };
+    if wants_a_folder {
+        changes.retain(|it| it.at.path.symlink_metadata().map_or(true, |found| found.is_dir()));
     }
     Ok(changes)
 }
 
 /// What an open with these flags does to its path, and whether it follows a link there.
-fn opening(flags: i32) -> Option<(Operation, bool)> {
+fn writing(flags: i32) -> Option<(Operation, bool)> {
     let has = |wanted: i32| flags & wanted == wanted;
-    if flags & WRITING == 0 || has(libc::O_PATH) || has(libc::O_TMPFILE) {
+    if has(libc::O_TMPFILE) {
         return None;
     }
     let only_new = has(libc::O_CREAT | libc::O_EXCL);
-    let operation = if only_new || flags & WRITING == libc::O_CREAT {
-        Operation::Make
-    } else {
-        Operation::Write
+    let operation = match () {
+        () if only_new || flags & WRITING == libc::O_CREAT => Operation::Make,
+        () if has(libc::O_APPEND) && !has(libc::O_TRUNC) => Operation::Append,
+        () => Operation::Write,
     };
     Some((operation, !only_new && !has(libc::O_NOFOLLOW)))
 }
@@ -195,14 +243,8 @@ fn opening(flags: i32) -> Option<(Operation, bool)> {
 pub(super) fn awaits_a_pipe(resolver: &Resolver, held: &Held, shape: Shape) -> bool {
     use std::os::unix::fs::FileTypeExt;
 
-    let (path, flags) = match shape {
-        Shape::Open { path, flags } => (path, held.arguments[flags]),
-        Shape::OpenHow(path) => {
-            (path, read_words(held.thread, held.arguments[2]).map_or(0, |[flags]| flags))
-        }
-        _ => return false,
-    };
+    let Ok(Some((path, flags, _))) = open_call(held, shape) else { return false };
     let is_pipe = |at: Located| at.path.metadata().is_ok_and(|it| it.file_type().is_fifo());
-    flags as i32 & (libc::O_NONBLOCK | libc::O_RDWR | libc::O_PATH) == 0
+    flags & (libc::O_NONBLOCK | libc::O_RDWR | libc::O_PATH) == 0
         && path.locate(resolver, held, true, false).ok().flatten().is_some_and(is_pipe)
 }

@@ -1,6 +1,9 @@
 //! The filter that every watched process carries.
 
-use std::os::fd::{FromRawFd, OwnedFd};
+use std::ffi::CString;
+use std::os::fd::{AsRawFd, BorrowedFd, FromRawFd, OwnedFd};
+use std::os::unix::ffi::OsStrExt;
+use std::path::Path;
 use std::{io, ptr};
 
 use anyhow::{Result, bail};
@@ -8,7 +11,7 @@ use libc::{BPF_ABS, BPF_JEQ, BPF_JGE, BPF_JMP, BPF_JSET, BPF_LD, BPF_RET, BPF_W,
 use libc::{SIGABRT, SIGBUS, SIGFPE, SIGILL, SIGPIPE, SIGSEGV, SIGSYS, SIGTRAP};
 
 use super::calls::{PROBE, SIGNALLING};
-use super::files::{CALLS, WRITING};
+use super::files::CALLS;
 
 /// `AUDIT_ARCH_X86_64` or `AUDIT_ARCH_AARCH64`.
 const ARCHITECTURE: Option<u32> = if cfg!(target_arch = "x86_64") {
@@ -36,16 +39,20 @@ pub(super) const REQUESTS_TO_END: [i32; 2] = [libc::SIGINT, libc::SIGTERM];
 /// They end nothing. Go sends itself `SIGURG` all the time, and 0 only asks whether a process is there.
 const HARMLESS_SIGNALS: [i32; 5] = [0, libc::SIGURG, libc::SIGCHLD, libc::SIGCONT, libc::SIGWINCH];
 
+/// Marks the `sendmsg` that passes the listener on, which nobody could answer. It means nothing to a
+/// Unix socket, and keeps a datagram from going beyond the local network.
+pub(super) const UNHELD: i32 = libc::MSG_DONTROUTE;
+
 // Offsets in `seccomp_data`.
 const NUMBER: u32 = 0;
 const CALLING_CONVENTION: u32 = 4;
 const ARGUMENTS: u32 = 16;
 
 /// Puts the filter on this process and all that it starts. Returns the supervisor's end.
-pub fn install() -> Result<OwnedFd> {
+pub fn install(holds_datagrams: bool) -> Result<OwnedFd> {
     let Some(architecture) = ARCHITECTURE else { bail!("it needs an x86-64 or aarch64 processor") };
     rustix::thread::set_no_new_privs(true)?;
-    let mut program = program(architecture);
+    let mut program = program(architecture, holds_datagrams);
     let program = libc::sock_fprog { len: program.len() as u16, filter: program.as_mut_ptr() };
     // Without the first, which Linux 5.19 brought, a signal interrupts a call that waits for a human.
     let wanted = [libc::SECCOMP_FILTER_FLAG_WAIT_KILLABLE_RECV, RESTART_BEFORE_RECEIPT];
@@ -87,15 +94,39 @@ pub(super) fn needs_a_tracer() -> bool {
     cfg!(target_arch = "x86_64") && !kernel_restarts_calls()
 }
 
-/// A supervisor that is gone leaves the filter in force.
-pub fn is_watched() -> bool {
-    probe().map_or_else(|error| matches!(error.raw_os_error(), Some(libc::ENOSYS)), |()| true)
+/// Nothing reaches the socket from now on.
+pub(super) fn drop_all_packets(socket: BorrowedFd) -> io::Result<()> {
+    let mut steps = [result(0)];
+    let program = libc::sock_fprog { len: 1, filter: steps.as_mut_ptr() };
+    let (value, length) = (ptr::from_ref(&program).cast(), size_of_val(&program) as u32);
+    // SAFETY: the program outlives the call.
+    match unsafe {
+        libc::setsockopt(
+            socket.as_raw_fd(),
+            libc::SOL_SOCKET,
+            libc::SO_ATTACH_FILTER,
+            value,
+            length,
+        )
+    } {
+        0 => Ok(()),
+        _ => Err(io::Error::last_os_error()),
+    }
 }
 
-/// A call that the kernel refuses, and that succeeds if a supervisor can read our memory.
-pub fn probe() -> io::Result<()> {
+/// A supervisor that is gone leaves the filter in force.
+pub fn is_watched() -> bool {
+    probe(Path::new(""))
+        .map_or_else(|error| matches!(error.raw_os_error(), Some(libc::ENOSYS)), |()| true)
+}
+
+/// A call that the kernel refuses. It succeeds if a supervisor can read our memory, and the name is
+/// empty or that of its history in undo's store.
+pub fn probe(history: &Path) -> io::Result<()> {
+    // The kernel would ignore the descriptor for an absolute path.
+    let name = CString::new([b"./", history.as_os_str().as_bytes()].concat())?;
     // SAFETY: the path is a C string, and no descriptor has this number.
-    match unsafe { libc::unlinkat(PROBE, c"guard-exec".as_ptr(), 0) } {
+    match unsafe { libc::unlinkat(PROBE, name.as_ptr(), 0) } {
         0 => Ok(()),
         _ => Err(io::Error::last_os_error()),
     }
@@ -111,7 +142,7 @@ enum Test<'a> {
 const HOLD: u32 = libc::SECCOMP_RET_USER_NOTIF;
 const ALLOW: u32 = libc::SECCOMP_RET_ALLOW;
 
-fn program(architecture: u32) -> Vec<sock_filter> {
+fn program(architecture: u32, holds_datagrams: bool) -> Vec<sock_filter> {
     // The numbers below would mean other calls to a 32-bit program.
     let kill = result(libc::SECCOMP_RET_KILL_PROCESS);
     let mut program = vec![load(CALLING_CONVENTION), jump(BPF_JEQ, architecture, 1, 0), kill];
@@ -123,14 +154,22 @@ fn program(architecture: u32) -> Vec<sock_filter> {
         program.push(jump(BPF_JEQ, number as u32, 0, steps.len() as u8));
         program.extend(steps);
     };
-    for (number, shape) in CALLS {
-        match shape.open_flags() {
-            Some(flags) => add(*number, &[(Test::HasBits(flags, WRITING), HOLD)], ALLOW),
-            None => add(*number, &[], HOLD),
-        }
-    }
+    CALLS.iter().for_each(|(number, _)| add(*number, &[], HOLD));
     for (number, signal) in SIGNALLING {
         add(number, &[(Test::IsAmong(signal, &HARMLESS_SIGNALS), ALLOW)], HOLD);
+    }
+    for number in [libc::SYS_connect, libc::SYS_getpeername, libc::SYS_getsockname] {
+        add(number, &[], HOLD);
+    }
+    for (number, flags) in [(libc::SYS_sendto, 3), (libc::SYS_sendmsg, 2), (libc::SYS_sendmmsg, 3)]
+    {
+        // TCP Fast Open would connect unseen. This is the answer of a system that has it turned off.
+        let unsupported = libc::SECCOMP_RET_ERRNO | libc::EOPNOTSUPP as u32;
+        let mut tests = vec![(Test::HasBits(flags, libc::MSG_FASTOPEN), unsupported)];
+        tests.extend((number == libc::SYS_sendto).then_some((Test::IsNull(4), ALLOW)));
+        tests
+            .extend((number == libc::SYS_sendmsg).then_some((Test::HasBits(flags, UNHELD), ALLOW)));
+        add(number, &tests, if holds_datagrams { HOLD } else { ALLOW });
     }
     if needs_a_tracer() {
         let signals = [&FAULTS[..], &REQUESTS_TO_END].concat();
@@ -175,6 +214,6 @@ fn jump(comparison: u32, k: u32, jt: u8, jf: u8) -> sock_filter {
     sock_filter { code: (BPF_JMP | comparison) as u16, jt, jf, k }
 }
 
-pub(super) fn result(action: u32) -> sock_filter {
+fn result(action: u32) -> sock_filter {
     sock_filter { code: BPF_RET as u16, jt: 0, jf: 0, k: action }
 }

@@ -36,6 +36,14 @@ pub(super) fn read(thread: u32, address: u64, into: &mut [u8]) -> io::Result<()>
     whole(copied, into.len())
 }
 
+pub(super) fn write(thread: u32, address: u64, bytes: &[u8]) -> io::Result<()> {
+    let ours = libc::iovec { iov_base: bytes.as_ptr().cast_mut().cast(), iov_len: bytes.len() };
+    let theirs = libc::iovec { iov_base: address as *mut _, iov_len: bytes.len() };
+    // SAFETY: the kernel only reads `bytes`, and checks the other address.
+    let copied = unsafe { libc::process_vm_writev(thread.cast_signed(), &ours, 1, &theirs, 1, 0) };
+    whole(copied, bytes.len())
+}
+
 fn whole(copied: isize, length: usize) -> io::Result<()> {
     match copied {
         ..0 => Err(io::Error::last_os_error()),

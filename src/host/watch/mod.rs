@@ -13,7 +13,9 @@ mod memory;
 mod message;
 pub mod paths;
 pub mod processes;
+pub mod relay;
+pub mod sockets;
 mod stand_in;
 pub mod tracer;
 
-pub use filter::is_watched;
+pub use filter::{is_watched, probe};

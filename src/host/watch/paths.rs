@@ -4,14 +4,17 @@
 //! it sees the other's mounts. Links are followed by hand, since the kernel would take an absolute
 //! one from our root, and `/proc/self` for us.
 
-use std::ffi::OsStr;
+use rustix::path::DecInt;
+use std::ffi::{OsStr, OsString};
 use std::os::fd::{AsRawFd, OwnedFd};
-use std::os::unix::ffi::OsStrExt;
-use std::path::{Path, PathBuf};
-use std::{fs, io, iter};
+use std::os::unix::ffi::{OsStrExt, OsStringExt};
+use std::path::PathBuf;
+use std::{io, iter};
 
 use rustix::fs::{self as at, AtFlags, CWD, FileType, Mode, OFlags, ResolveFlags, Stat};
 use rustix::io::Errno;
+
+use crate::host::mounts::Mounts;
 
 const MOST_LINKS: u32 = 40;
 const HANDLE: OFlags = OFlags::PATH.union(OFlags::CLOEXEC);
@@ -28,6 +31,27 @@ pub struct Located {
     pub is_too_deep: bool,
     /// The file or its folder, on the caller's mount.
     handle: OwnedFd,
+}
+
+/// An open that changes nothing. Its path is not resolved yet, as most need not be.
+pub struct Opening {
+    pub(super) thread: u32,
+    pub(super) folder: i32,
+    pub path: Vec<u8>,
+    pub(super) follows: bool,
+    pub(super) in_root: bool,
+    /// False if it only asks for a handle.
+    pub reads: bool,
+}
+
+impl Opening {
+    /// Whether its path is the file's true name, in a folder that its process has open.
+    pub fn is_one_name_in_a_folder(&self) -> bool {
+        self.folder != libc::AT_FDCWD
+            && !self.follows
+            && !self.path.contains(&b'/')
+            && !self.path.ends_with(b".")
+    }
 }
 
 /// One path's walk.
@@ -104,10 +128,38 @@ impl Resolver {
         Ok(Some(Located { path, is_too_deep, handle: end.handle }))
     }
 
+    /// What an open would read, if that is there. It lets the kernel follow links, which is faster
+    /// than `locate` and takes the caller's root for ours.
+    pub fn glance(&self, opening: &Opening) -> Option<PathBuf> {
+        let &Opening { thread, folder, ref path, follows, in_root, .. } = opening;
+        let has = |part: &[u8]| memchr::memmem::find(path, part).is_some();
+        if in_root || has(b"/fd/") || has(b"self/cwd") || has(b"self/root") {
+            return Some(self.locate(thread, folder, path, follows, in_root).ok()??.path);
+        }
+        let start = match folder {
+            _ if path.starts_with(b"/") => String::new(),
+            libc::AT_FDCWD => format!("{thread}/cwd/"),
+            _ => format!("{thread}/fd/{folder}/"),
+        };
+        let flags = if follows { HANDLE } else { HANDLE | OFlags::NOFOLLOW };
+        match at::openat(&self.proc, [start.as_bytes(), path].concat(), flags, Mode::empty())
+            .and_then(|it| self.name_of(&it))
+        {
+            Err(Errno::NAMETOOLONG) => {
+                Some(self.locate(thread, folder, path, follows, false).ok()??.path)
+            }
+            found => found.ok(),
+        }
+    }
+
+    /// As the process that opened it sees that.
+    fn name_of(&self, handle: &OwnedFd) -> Result<PathBuf, Errno> {
+        let name = at::readlinkat(&self.our_descriptors, DecInt::from_fd(handle), Vec::new())?;
+        Ok(OsString::from_vec(name.into_bytes()).into())
+    }
+
     fn our_name_for(&self, handle: &OwnedFd, thread: u32) -> io::Result<Option<PathBuf>> {
-        let number = handle.as_raw_fd().to_string();
-        let theirs = at::readlinkat(&self.our_descriptors, number, Vec::new())?;
-        let theirs = PathBuf::from(OsStr::from_bytes(theirs.as_bytes()));
+        let theirs = self.name_of(handle)?;
         let found = at::fstat(handle)?;
         let is_it = |path: &PathBuf| at::lstat(path).is_ok_and(|ours| is_same(&ours, &found));
         if !theirs.has_root() || found.st_nlink == 0 {
@@ -116,17 +168,8 @@ impl Resolver {
             return Ok(Some(theirs));
         }
         // The caller has mounts of its own. What it shows there, we may have somewhere else.
-        let (their_mounts, our_mounts) = (mounts(&thread.to_string())?, mounts("self")?);
-        let mut candidates = their_mounts.iter().rev().flat_map(|their| {
-            let on_disk =
-                theirs.strip_prefix(&their.place).ok().map(|rest| their.source.join(rest));
-            let same_disk = our_mounts.iter().filter(|our| our.device == their.device);
-            same_disk.filter_map(move |our| {
-                Some(our.place.join(on_disk.as_ref()?.strip_prefix(&our.source).ok()?))
-            })
-        });
-        // `join` leaves a slash after a file that is mounted by itself.
-        Ok(candidates.by_ref().map(|path| path.components().collect()).find(is_it))
+        let their_mounts = Mounts::of(&thread.to_string())?;
+        Ok(Mounts::of("self")?.candidates(&their_mounts, &theirs).into_iter().find(is_it))
     }
 }
 
@@ -240,40 +283,11 @@ fn is_proc(folder: &OwnedFd) -> bool {
     at::fstatfs(folder).is_ok_and(|system| system.f_type == at::PROC_SUPER_MAGIC)
 }
 
-/// A folder of a file system, and where it is shown.
-struct Mount {
-    device: Vec<u8>,
-    source: PathBuf,
-    place: PathBuf,
-}
-
-fn mounts(process: &str) -> io::Result<Vec<Mount>> {
-    let table = fs::read(Path::new("/proc").join(process).join("mountinfo"))?;
-    let mount = |line: &[u8]| {
-        let mut fields = line.split(|byte| *byte == b' ').skip(2);
-        Some(Mount {
-            device: fields.next()?.to_owned(),
-            source: unescaped(fields.next()?),
-            place: unescaped(fields.next()?),
-        })
-    };
-    Ok(table.split(|byte| *byte == b'\n').filter_map(mount).collect())
-}
-
-/// The table has blanks and backslashes as three octal digits after a backslash.
-fn unescaped(field: &[u8]) -> PathBuf {
-    let mut parts = field.split(|byte| *byte == b'\\');
-    let mut path = parts.next().unwrap_or_default().to_owned();
-    for (digits, rest) in parts.filter_map(|part| part.split_at_checked(3)) {
-        path.push(digits.iter().fold(0, |byte, digit| byte << 3 | digit & 7));
-        path.extend_from_slice(rest);
-    }
-    OsStr::from_bytes(&path).into()
-}
-
 #[cfg(test)]
 mod tests {
+    use std::fs;
     use std::os::unix::fs::symlink;
+    use std::path::Path;
 
     use super::*;
 

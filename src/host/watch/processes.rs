@@ -3,6 +3,8 @@
 use std::fs::{self, File, OpenOptions};
 use std::io;
 use std::os::fd::OwnedFd;
+use std::os::unix::fs::MetadataExt;
+use std::path::Path;
 
 use rustix::process::{Pid, PidfdFlags, PidfdGetfdFlags, pidfd_getfd, pidfd_open};
 
@@ -25,21 +27,24 @@ pub enum Receivers {
 impl Receivers {
     pub(super) fn of(held: &Held) -> io::Result<Self> {
         let (thread, first) = (held.thread, held.arguments[0] as i32);
-        let group_of = |thread| Self::Group(group_of(thread).cast_unsigned());
         let one = |id: i32| our_id_for(thread, id.cast_unsigned()).map_or(Self::Nobody, Self::One);
         Ok(match (held.number, first) {
             (libc::SYS_pidfd_send_signal, _) => match process_behind(thread, first)? {
-                Some(id) if held.arguments[3] & WHOLE_GROUP != 0 => group_of(id),
+                Some(id) if held.arguments[3] & WHOLE_GROUP != 0 => Self::group_of(id),
                 id => id.map_or(Self::Nobody, Self::One),
             },
             (libc::SYS_tgkill | libc::SYS_rt_tgsigqueueinfo, _) => one(held.arguments[1] as i32),
-            (libc::SYS_kill, 0) => group_of(thread),
+            (libc::SYS_kill, 0) => Self::group_of(thread),
             // From a process namespace of its own, it reaches no further.
             (libc::SYS_kill, ..0) if !shares_our_ids(thread) => Self::Nobody,
             (libc::SYS_kill, -1) => Self::All,
             (libc::SYS_kill, ..0) => Self::Group(first.unsigned_abs()),
             _ => one(first),
         })
+    }
+
+    pub fn group_of(thread: u32) -> Self {
+        Self::Group(group_of(thread).cast_unsigned())
     }
 
     /// Those that are there, and that we may signal.
@@ -110,6 +115,20 @@ pub(super) fn catches(process: u32, signal: i32) -> bool {
 /// By a signal, whether or not it has a tracer.
 pub(super) fn is_stopped(process: u32) -> bool {
     field(process, "State").is_some_and(|state| state.starts_with(['T', 't']))
+}
+
+/// A program's file, by its device and inode.
+#[derive(Clone, Copy, PartialEq)]
+pub struct Program(u64, u64);
+
+impl Program {
+    pub fn at(path: impl AsRef<Path>) -> Option<Self> {
+        fs::metadata(path).ok().map(|found| Self(found.dev(), found.ino()))
+    }
+}
+
+pub fn program_of(thread: u32) -> Option<Program> {
+    Program::at(format!("/proc/{thread}/exe"))
 }
 
 /// A copy of one of a process's descriptors.

@@ -9,7 +9,7 @@ use crate::text;
 impl Map<'_> {
     /// The folder or file before the first wildcard, with links resolved, and the names after it.
     /// `None` for a bare name, which may be in any folder.
-    pub(super) fn anchored<'g>(&self, glob: &'g str) -> Option<(PathBuf, Vec<&'g str>)> {
+    pub fn anchored<'g>(&self, glob: &'g str) -> Option<(PathBuf, Vec<&'g str>)> {
         let (start, rest) = match glob.strip_prefix('~') {
             Some(rest) if rest.is_empty() || rest.starts_with('/') => {
                 (self.places.home.as_path(), rest)

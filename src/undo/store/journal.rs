@@ -176,6 +176,12 @@ impl Journal {
         journal.refresh(history).map(|()| journal)
     }
 
+    /// Whether `refresh` would find nothing, as far as one system call can tell.
+    #[cfg(target_os = "linux")]
+    pub fn is_current(&self, history: &HistoryFolder) -> bool {
+        file_of(history).metadata().map_or(0, |found| found.len()) == self.length as u64
+    }
+
     /// Reads what has been added, or all again if the file has been replaced.
     pub fn refresh(&mut self, history: &HistoryFolder) -> Result<()> {
         let read_from = |start: usize| -> io::Result<Vec<u8>> {
