@@ -53,7 +53,7 @@ impl<'a> FolderWrite<'a> {
             _ => true,
         };
         let folder = if *writing == Writing::MakeFolder { path } else { path.parent()? };
-        let is_narrow = !judge.places.is_vital(folder) && is_plain_file(&judge.places, path);
+        let is_narrow = !judge.places.is_vital(folder) && may_be_covered(judge, path);
         is_narrow.then_some(Self { folder, replaces: replaces.then_some(path) })
     }
 
@@ -81,6 +81,18 @@ fn leave_for(folder: &Path) -> NamedClaim {
     let subject = format!("add and edit files below {}", text::from_os(folder));
     // This rule's other subjects are absolute paths, so no other grant can pass for this one.
     NamedClaim { claim: Claim::on(&RuleId::PathOutsideWorkspace, &subject, None), subject }
+}
+
+/// A plain file, or one that a tool keeps in a folder of its own, as in `~/.tool/themes`.
+pub fn may_be_covered(judge: &Judge, path: &Path) -> bool {
+    let in_home = path.strip_prefix(&judge.places.home).map(text::from_os).unwrap_or_default();
+    let below_dot = in_home.strip_prefix('.').map(|rest| rest.trim_start_matches("local/"));
+    // `~/.config/tool/file` and `~/.tool/file` are most often the tool's own settings.
+    let below_tool =
+        below_dot.map(|rest| rest.trim_start_matches("config/").trim_start_matches("share/"));
+    let is_a_tools =
+        below_tool.is_some_and(|rest| rest.matches('/').count() >= 2 && !rest.contains("/."));
+    is_plain_file(&judge.places, path) || is_a_tools && !judge.map().is_obeyed(path)
 }
 
 /// Whether nothing is likely to run or obey the file: it is not hidden, not the system's, no

@@ -6,7 +6,7 @@ use std::sync::LazyLock;
 use super::matching;
 use super::restores::may_edit;
 use super::review::Review;
-use crate::effects::{Effect, GivenOption, Invocation, Place, Setting, Text};
+use crate::effects::{Effect, GivenOption, Invocation, Place, Setting, Target, Text};
 use crate::host::git::{DOT_GIT, Git};
 use crate::rules::lists::{GIT_HOOK_STARTS, PLAIN_BRANCH_OPTIONS, USES_THAT_KEEP_COMMITS};
 use crate::rules::{Matcher, RuleId};
@@ -28,10 +28,13 @@ impl Review<'_> {
     /// What is at stake where the current effect, a run of git, matches this rule.
     pub(super) fn stake(&self, rule: &RuleId, run: &Invocation) -> Stake {
         let judged = || {
-            let (git, words) = (|| self.repository_of(run), known_words(run)?);
+            let (git, words) = (|| self.repository_of(run), known_words(run).unwrap_or_default());
             match (rule, &words[..]) {
                 (RuleId::GitDiscardChanges, _) => kept_if(self.restores_unedited(run)),
                 (RuleId::GitConfigProgram, _) => kept_if(self.turns_on_own_hooks(run, &words)),
+                (RuleId::GitWorktreeRemove, _) if self.removes_own_work_tree(run) => {
+                    Some(Stake::Kept)
+                }
                 _ if !self.finds_git_as_it_is() => None,
                 (RuleId::GitBranchDelete, _) => self.stake_in_branches(run, &git()?),
                 (RuleId::GitResetHard, ["reset", target @ ..]) => self.stake_in_reset(run, target),
@@ -85,6 +88,21 @@ impl Review<'_> {
             && !written.any(|target| target.path.starts_with(top))
             && self.policy.machine.work_trees(top).iter().any(|tree| tree == top)
             && is_clean() == Some(true)
+    }
+
+    /// Whether an earlier part of the command has added the work tree, in a folder that it made.
+    fn removes_own_work_tree(&self, run: &Invocation) -> bool {
+        let Some(tree) = run.operands.get(2).map(|operand| operand.text.as_str()) else {
+            return false;
+        };
+        let adds_it = |add: &Invocation| {
+            let words = add.operands.iter().map(|operand| operand.text.as_str());
+            add.name == "git" && add.cwd == run.cwd && words.take(3).eq(["worktree", "add", tree])
+        };
+        let is_new = |target: &Target| target.made_here || self.is_absent(target);
+        self.earlier()
+            .windows(2)
+            .any(|pair| pair[0].run().is_some_and(adds_it) && pair[1].written().is_some_and(is_new))
     }
 
     fn stake_in_branches(&self, run: &Invocation, git: &Git) -> Option<Stake> {

@@ -136,3 +136,33 @@ fn a_file_that_the_run_made_outside_is_its_own_to_delete() {
     let scripts = ["echo >~/.tool/new.json", "rm ~/.tool/new.json", "rm ~/.tool/old.json"];
     assert_eq!(questions(&world, &scripts), [1, 0, 1]);
 }
+
+#[test]
+fn a_yes_covers_a_folder_inside_a_tools_own_and_not_its_settings() {
+    let files = [
+        ".tool/themes/a",
+        ".tool/themes/b",
+        ".tool/a",
+        ".tool/b",
+        ".config/tool/a",
+        ".config/tool/b",
+        ".config/systemd/user/a",
+        ".config/systemd/user/b",
+    ];
+    let scripts = files.map(|file| format!("cp README.md ~/{file}"));
+    assert_eq!(
+        questions(&World::new(), &scripts.each_ref().map(|it| &**it)),
+        [1, 0, 1, 1, 1, 1, 1, 1]
+    );
+}
+
+#[test]
+fn a_repository_that_the_run_made_in_a_temp_folder_is_its_own() {
+    let world = World::new();
+    let clone = |name| world.git(&["clone", "-q", ".", world.temp.join(name).to_str().unwrap()]);
+    clone("older");
+    assert_ran(&attempt(&world, "git clone . $TMPDIR/new"));
+    clone("new");
+    let scripts = ["cd $TMPDIR/new && git tag -d v1", "cd $TMPDIR/older && git tag -d v1"];
+    assert_eq!(questions(&world, &scripts), [0, 1]);
+}

@@ -89,6 +89,7 @@ fn a_scripts_own_job_is_none() {
         &[
             "sudo apt-get install -y jq && npm publish && git push --force",
             "mkdir -p ~/.local/bin && cp build/app ~/.local/bin/",
+            "id=$(curl -s a.example); show=\"git log $id\"; $show",
             "cd out || exit; rm -rf *",
             "git checkout gh-pages && rm -rf * .git",
             "curl -so i.sh https://a.example/i.sh && sha256sum -c sums && sh i.sh",

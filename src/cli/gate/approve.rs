@@ -159,7 +159,7 @@ impl Answering<'_> {
         grant.named.claim.covers(&point.named.claim)
             || only_adds
                 && question.routines.iter().any(|it| it.claim.rule == point.named.claim.rule)
-                && routine::is_plain_file(&self.judge.places, &path)
+                && routine::may_be_covered(self.judge, &path)
                 && routine::covers_addition(grant, &path)
     }
 

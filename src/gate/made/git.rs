@@ -9,7 +9,7 @@ use crate::gate::claim::effect_of;
 use crate::host::git::{DOT_GIT, Repository};
 use crate::host::machine::{Machine, ThisMachine};
 use crate::judge::Judge;
-use crate::policy::{Decision, Finding};
+use crate::policy::{Decision, Finding, may_use_other_repository};
 use crate::rules::RuleId;
 use crate::rules::lists::{RULES_ON_A_REMOTE, RULES_ON_A_REPOSITORY, RULES_ON_A_WORK_TREE};
 use crate::text;
@@ -44,6 +44,24 @@ pub fn is_own(judge: &Judge, since: Since, finding: &Finding, decision: &Decisio
     } else {
         false
     }
+}
+
+/// Whether it is about a repository that lies, with its work tree, in what passes the test.
+pub fn stays_within(
+    finding: &Finding,
+    decision: &Decision,
+    is_made: impl Fn(&Path) -> bool,
+) -> bool {
+    let rule = finding.rule.as_str();
+    let is_local = RULES_ON_A_WORK_TREE.contains(rule) || RULES_ON_A_REPOSITORY.contains(rule);
+    let Some(EffectKind::Run(run)) = effect_of(finding, decision).filter(|_| is_local) else {
+        return false;
+    };
+    !run.argv.iter().any(|word| matches!(&**word, "--global" | "--system"))
+        && !may_use_other_repository(&ThisMachine, decision.text(), &finding.origin)
+        && used_by(run).is_some_and(|(_, used)| {
+            is_made(&used.common) && used.work_tree.as_deref().is_none_or(&is_made)
+        })
 }
 
 /// Where git runs, and on what. A test in a new folder still works on the user's repository if it

@@ -20,9 +20,10 @@ use crate::host::ancestry::Process;
 use crate::host::git::work_tree_of;
 use crate::host::places::is_system_tree;
 use crate::judge::Judge;
-use crate::policy::{Decision, Finding, Verdict};
+use crate::policy::{Decision, Finding, Verdict, Zone};
 use crate::rules::lists::RULES_ON_OWN_FILES;
 use crate::rules::{Profile, RuleId};
+use crate::text;
 use crate::undo::Route;
 use births::Since;
 use intentions::{Intentions, NewPath};
@@ -55,7 +56,10 @@ impl<'a> Made<'a> {
         let by_the_run = || {
             finding.verdict == Verdict::Ask
                 && (self.is_about_the_runs_files(finding)
-                    || self.ends_the_runs_processes(finding, decision))
+                    || self.ends_the_runs_processes(finding, decision)
+                    || git::stays_within(finding, decision, |path| {
+                        self.is_in_temp_folder_of_run(path)
+                    }))
         };
         by_the_command.then_some(BY_THE_COMMAND).or_else(|| by_the_run().then_some(BY_THE_RUN))
     }
@@ -125,6 +129,11 @@ impl<'a> Made<'a> {
             && config.profile != Profile::Strict
             && (is_free_outside || changes_a_secret())
             && self.by_run(&target.path)
+    }
+
+    fn is_in_temp_folder_of_run(&self, path: &Path) -> bool {
+        self.judge.map().zone(path) == Zone::Scratch
+            && self.known().iter().any(|entry| entry.holds(&text::from_os(path)))
     }
 
     fn ends_the_runs_processes(&self, finding: &Finding, decision: &Decision) -> bool {
