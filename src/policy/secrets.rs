@@ -58,7 +58,9 @@ impl Review<'_> {
                 self.map.is_secret(path) && target.may_reach(path, self.policy.machine)
             };
             let is_skipped = |name: &str| name == DOT_GIT || lists::FETCHED_FOLDERS.contains(name);
+            // A temp folder is large, and a delete there has a rule of its own.
             target.selected_name().is_some_and(|name| name != "*")
+                && self.zone(&target.path) != Zone::Scratch
                 && self.find_file(&target.path, MOST_SEARCHED, is_skipped, is_selected).is_some()
         };
         if !is_new_scratch
