@@ -134,9 +134,11 @@ lists:
   often_public_starts: [eyJ, AIza, sk_test_, pk_, phc_]
   # A file with one of these keeps its secrets encrypted.
   encryption_marks: ["ENC[", $ANSIBLE_VAULT, "encrypted:", SealedSecret, GITCRYPT, age-encryption.org]
+  # What they write is a private key, unless its name says otherwise.
+  key_makers: [ssh-keygen, openssl, age-keygen, keytool, mkcert]
   # Binary content or one bare word in such a file is a key.
   key_file_endings: [key, p8, p12, pfx, ppk, jks, keystore, kdbx, keytab]
-  # A file with such an ending, or a hidden one with none, is looked into before it is printed.
+  # A file with such an ending, or with none, is looked into before it is printed.
   settings_endings: [json, jsonc, yaml, yml, toml, ini, cfg, conf, config, properties, xml, plist, tfvars, tfstate,
     fish, local, txt]
   # Words in the path of a file whose keys are taken to be made up.

@@ -4,14 +4,15 @@ use std::cell::LazyCell;
 use std::io::{self, ErrorKind};
 use std::path::{Path, PathBuf};
 
+use super::map::is_secret_name;
 use super::review::Review;
 use super::sieve::Secret;
-use crate::effects::{Effect, Invocation};
+use crate::effects::{Effect, Extent, Invocation};
 use crate::host::git::{Addition, Git};
 use crate::host::machine::FileKind;
 use crate::redact::values::{credentials_in, has_random_word};
 use crate::rules::Rule;
-use crate::rules::lists::{EXAMPLE_WORDS, FETCHED_FOLDERS};
+use crate::rules::lists::{EXAMPLE_WORDS, FETCHED_FOLDERS, KEY_MAKERS};
 use crate::syntax::pattern;
 use crate::text;
 
@@ -42,6 +43,9 @@ impl Review<'_> {
             let what = self.secret_added(addition, git.work_tree(), || &in_use)?;
             Some((text::from_os(&addition.file), what))
         });
+        let fresh = (verb == "stages" || has(run, &["-a", "--all"]) && verb == "commits")
+            .then(|| self.written_first(run, &git));
+        let found = found.chain(fresh.into_iter().flatten());
         for (file, what) in found.take(MOST_FINDINGS).collect::<Vec<_>>() {
             let reason = format!("{verb} {file}, which holds {what}");
             // One yes lasts from the `add` to the push.
@@ -73,17 +77,8 @@ impl Review<'_> {
         if has(run, &["-u", "--update"]) {
             return Ok(all);
         }
-        let mut written = self.earlier().iter().filter_map(Effect::written);
-        let ignoring =
-            written.any(|it| it.path.ends_with(".gitignore")).then(|| self.request.text());
-        let is_ignored_by_now = |file: &Path| {
-            let name = text::from_os(file.file_name().unwrap_or_default());
-            let words =
-                ignoring.iter().flat_map(|it| it.split([' ', '\n', '\'', '"', '\\', '/', '>']));
-            words.filter(|word| word.len() > 2).any(|glob| pattern::matches(glob, &name))
-        };
         let mut new = git.files("--others --exclude-standard", git.work_tree())?;
-        new.retain(|file| picks(file) && !is_ignored_by_now(file));
+        new.retain(|file| picks(file) && !self.is_ignored_by_command(file));
         let is_read = |(at, file): &(usize, PathBuf)| *at < MOST_FILES || self.map.is_secret(file);
         for (_, file) in new.into_iter().enumerate().filter(is_read) {
             let name = text::from_os(&file);
@@ -99,6 +94,55 @@ impl Review<'_> {
             });
         }
         Ok(all)
+    }
+
+    /// The secrets in files that an earlier part of the command writes, which git cannot show yet.
+    fn written_first(&self, run: &Invocation, git: &Git) -> Vec<(String, String)> {
+        let (picks, text) = (self.picked_by(run), self.request.text());
+        let secret_in = |(at, effect): (usize, &Effect)| {
+            let file = &effect.written().filter(|it| it.extent == Extent::Itself)?.path;
+            if !file.starts_with(git.work_tree())
+                || !picks(file)
+                || Self::is_example(file, git.work_tree())
+            {
+                return None;
+            }
+            let own = self.earlier()[..at]
+                .iter()
+                .rev()
+                .take_while(|it| it.origin.command == effect.origin.command);
+            let makes_key = own.filter_map(Effect::run).any(|run| KEY_MAKERS.contains(&run.name));
+            let name = text::from_os(file.file_name()?);
+            // The text of a heredoc follows its command.
+            let start = text.get(..effect.origin.span.end)?.rfind('\n').unwrap_or(0);
+            let written = text.get(start..self.origin().span.start).unwrap_or_default();
+            let what = match credentials_in(written).pop() {
+                Some((_, kind)) => format!("a secret ({kind})"),
+                None if makes_key && is_key_name(&name) => "a new key".into(),
+                None => return None,
+            };
+            (!self.is_ignored_by_command(file) && !git.ignores(file))
+                .then(|| (text::from_os(file), what))
+        };
+        self.earlier().iter().enumerate().filter_map(secret_in).take(MOST_FINDINGS).collect()
+    }
+
+    /// Whether an earlier part of the command most likely adds the file's name to a `.gitignore`.
+    fn is_ignored_by_command(&self, file: &Path) -> bool {
+        let name = text::from_os(file.file_name().unwrap_or_default());
+        let edits = self
+            .earlier()
+            .iter()
+            .filter(|it| it.written().is_some_and(|it| it.path.ends_with(".gitignore")));
+        let mut words =
+            edits.flat_map(|edit| edit.origin.excerpt.split([' ', '\n', '\'', '"', '/', '>']));
+        words.any(|word| word.split(r"\n").any(|glob| pattern::matches(glob, &name)))
+    }
+
+    /// Tests are full of keys that were made up.
+    fn is_example(file: &Path, top: &Path) -> bool {
+        let inside = text::from_os(file.strip_prefix(top).unwrap_or(file)).to_lowercase();
+        inside.split(['/', '.', '_', '-']).any(|word| EXAMPLE_WORDS.contains(word))
     }
 
     /// Whether a file may be among the paths that a run of git is given. With none, all are.
@@ -150,8 +194,7 @@ impl Review<'_> {
         if let Some(secret) = in_use().iter().find(|secret| is_new(&secret.value)) {
             return Some(format!("the value of {}", secret.name.as_deref().unwrap_or_default()));
         }
-        // Tests and documents are full of keys that were made up.
-        if inside.split(['/', '.', '_', '-']).any(|word| EXAMPLE_WORDS.contains(word)) {
+        if Self::is_example(file, top) {
             return None;
         }
         if self.map.is_secret(file)
@@ -162,6 +205,11 @@ impl Review<'_> {
         let mut found = credentials_in(added).into_iter().filter(|_| !is_binary);
         found.find(|(value, _)| is_new(value)).map(|(_, kind)| format!("a secret ({kind})"))
     }
+}
+
+/// `ssh-keygen` gives a key no ending, and `openssl` writes many other things.
+fn is_key_name(name: &str) -> bool {
+    is_secret_name(name).unwrap_or(!name.contains('.'))
 }
 
 fn has(run: &Invocation, spellings: &[&str]) -> bool {

@@ -11,9 +11,12 @@ use super::sieve::{Line, Secret, secret_left};
 use crate::effects::{
     Access, Action, Content, Effect, Extent, Invocation, Reading, Setting, Shown, Target,
 };
-use crate::host::git::Addition;
+use crate::host::git::{Addition, DOT_GIT};
 use crate::redact::values::{credentials_in, has_random_word, is_stand_in, secret_part};
-use crate::rules::lists::{COMPOSE_FILES, ENCRYPTION_MARKS, KEY_FILE_ENDINGS, SETTINGS_ENDINGS};
+use crate::rules::lists::{
+    COMPOSE_FILES, ENCRYPTION_MARKS, FETCHED_FOLDERS, KEY_FILE_ENDINGS, SETTINGS_ENDINGS,
+    TEMPLATE_WORDS,
+};
 use crate::rules::{Rule, RuleId};
 use crate::{expressions, text};
 
@@ -89,6 +92,7 @@ impl Review<'_> {
         let is_template = |source: &Target| {
             let name = name_of(&source.path);
             name.contains("env") && is_secret_name(&name) == Some(false)
+                || source != target && self.is_shared_env_file(source)
         };
         is_env_file(&target.path)
             && !self.is_strict()
@@ -119,14 +123,22 @@ impl Review<'_> {
     /// A file of settings whose name is not a secret's.
     pub(super) fn read_other_settings(&mut self, target: &Target, reading: Reading) {
         let (file, name) = (&target.path, name_of(&target.path));
-        let ending = name.trim_start_matches('.').rsplit_once('.').map(|(_, ending)| ending);
-        if target.extent != Extent::Itself
+        let is_settings = match name.trim_start_matches('.').rsplit_once('.') {
+            Some((stem, ending)) => {
+                SETTINGS_ENDINGS.contains(ending)
+                    || stem.ends_with("settings")
+                    || stem.ends_with("config")
+            }
+            None => true,
+        };
+        if !is_settings
+            || target.extent != Extent::Itself
             || self.request.setting != Setting::Here
             || !matches!(reading, Reading::Print | Reading::Send)
-            || !ending.map_or(name.starts_with('.') || name == "config", |it| {
-                SETTINGS_ENDINGS.contains(it)
-            })
-            || is_secret_name(&name) == Some(false)
+            || name.split(['.', '-', '_']).any(|word| TEMPLATE_WORDS.contains(word))
+            || file
+                .iter()
+                .any(|folder| FETCHED_FOLDERS.contains(&text::from_os(folder)) && folder != DOT_GIT)
         {
             return;
         }

@@ -26,13 +26,15 @@ enum Column {
 pub fn matches(view: View, usage: &Usage, roles: &[(Role, Argument)]) -> Option<Rc<Outline>> {
     let is_git_grep = git_subcommand(usage) == Some("grep");
     if !GREPS.contains(usage.name) && !is_git_grep
-        || usage.has_any(&["-h", "--no-filename", "--heading", "-A", "-B", "-C", "-l", "-L", "-q"])
+        || usage.has_any(&["-h", "--no-filename", "--heading", "-A", "-B", "-C", "-l", "-L"])
         || usage.name == "rg" && usage.has_any(&["-I", "-p", "--json"])
     {
         return None;
     }
     let files = roles.iter().filter(|(role, _)| *role == Role::Print).map(|(_, file)| file.clone());
-    let files: Vec<_> = files.collect();
+    // With `-c`, the files are read and not printed.
+    let counted = usage.operands.iter().filter(|operand| operand.role == Role::Read);
+    let files: Vec<_> = files.chain(counted.map(|operand| operand.argument.clone())).collect();
     let has_names = match &files[..] {
         [] => {
             is_git_grep

@@ -30,6 +30,9 @@ pub fn of(view: View, usage: &Usage, roles: &[(Role, Argument)], mut input: Valu
             return lines;
         }
         Some(Output::Nothing) => return Value::default(),
+        Some(Output::Name) if columns::matches(view, usage, roles).is_some() => {
+            input.taint = Taint::default()
+        }
         // There may be several, as from `seq`.
         Some(Output::Name) => (text, input.taint) = (format!("{NAME}\n"), Taint::default()),
         Some(Output::Paths) => {

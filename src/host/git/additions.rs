@@ -1,7 +1,7 @@
 //! The text that an `add`, a commit or a push would bring into a history.
 
 use std::io;
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 
 use super::Git;
 use crate::text;
@@ -39,6 +39,13 @@ impl Git {
 
     pub fn unstaged(&self) -> io::Result<Vec<Addition>> {
         self.without_filters()?.additions(&["diff-files"], None)
+    }
+
+    /// The file need not exist yet.
+    pub fn ignores(&self, file: &Path) -> bool {
+        // This subcommand takes paths literally anyway, and refuses to be told so.
+        let git = self.clone().with("GIT_LITERAL_PATHSPECS", Path::new("0"));
+        git.run([Path::new("check-ignore"), Path::new("--"), file], None).is_ok()
     }
 
     /// In the commits of these revisions that no remote is known to have.

@@ -110,6 +110,10 @@ impl<'a> Map<'a> {
     }
 
     /// The work trees, and the folders that `paths.write` names.
+    #[expect(
+        clippy::disallowed_methods,
+        reason = "only the fences and the watch ask, on this machine"
+    )]
     pub fn project_folders(&self) -> Vec<PathBuf> {
         let named = self.config.paths.write.iter().filter_map(|it| self.fixed_folder(&it.value));
         self.workspace.roots().into_iter().chain(named).collect()
