@@ -9,3 +9,6 @@ lists:
     .gradle, .cache, .dart_tool, .zig-cache, zig-out, .stack-work, Pods, DerivedData]
   # Files that a tool leaves in its folder. With one of them, an ignored folder of any name counts.
   tool_markers: [CACHEDIR.TAG, pyvenv.cfg]
+  # A folder with one of these holds the data of PostgreSQL, MySQL, MongoDB, LevelDB, RocksDB, Mercurial or Subversion.
+  # Nothing rebuilds it, and a restore takes it back whole or not at all.
+  data_folder_markers: [global/pg_control, ibdata1, WiredTiger, CURRENT, 00changelog.i, wc.db]

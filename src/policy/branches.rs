@@ -55,6 +55,9 @@ impl Review<'_> {
     /// Whether each branch that this push in `folder` overwrites is known, and is not a shared one.
     pub(super) fn pushes_own_branch(&self, git: &Invocation, folder: &Path) -> bool {
         let Some(setup) = self.policy.machine.push_setup(folder) else { return false };
+        if setup.follows_tags && !setup.tags.is_empty() && self.policy.config.unattended {
+            return false;
+        }
         let words: Option<Vec<_>> = git.operands.iter().map(|word| word.text.known()).collect();
         let Some(words) = words else { return false };
         let is_a_tag = |name: &str| {

@@ -4,7 +4,7 @@ use std::path::{Path, PathBuf};
 
 use super::map::{Zone, is_secret_name};
 use super::review::Review;
-use crate::effects::{Action, Reading, Target};
+use crate::effects::{Action, Effect, Invocation, Reading, Target};
 use crate::host::git::DOT_GIT;
 use crate::rules::RuleId;
 use crate::rules::lists;
@@ -34,7 +34,7 @@ impl Review<'_> {
             return self.raise_about(id, verb, target, ", which may hold a secret");
         }
         let held = match reading {
-            _ if self.reaches_undo_store(target) && target.path != self.policy.places.home => {
+            _ if self.reaches_undo_store(target) && !self.passes_store_by(target) => {
                 Some(self.map.undo_store())
             }
             _ if !target.is_whole() => None,
@@ -79,6 +79,24 @@ impl Review<'_> {
             target.may_reach(&sample, self.policy.machine) && self.exists(&store)
         };
         target.path.starts_with(&store) || holds_it()
+    }
+
+    /// A search of the home folder that skips hidden folders, or takes only some kinds of file.
+    fn passes_store_by(&self, target: &Target) -> bool {
+        let own =
+            self.analysis.effects.iter().filter(|it| it.origin.command == self.origin().command);
+        let is_narrow = |run: &Invocation| {
+            let has = |starts: &[&str]| {
+                run.argv.iter().any(|word| starts.iter().any(|it| word.starts_with(it)))
+            };
+            has(&["--include"])
+                || matches!(&*run.name, "rg" | "ag")
+                    && !has(&["--hidden", "--unrestricted", "-u", "-."])
+        };
+        let is_hidden = self.map.undo_store().starts_with(target.path.join(".local"));
+        target.path == self.policy.places.home
+            && is_hidden
+            && own.filter_map(Effect::run).any(is_narrow)
     }
 
     fn is_secret(&self, target: &Target) -> bool {

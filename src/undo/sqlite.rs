@@ -2,7 +2,8 @@
 
 use std::collections::BTreeMap;
 use std::fs::File;
-use std::io::Read;
+use std::io::{self, Read, Seek, SeekFrom};
+use std::os::unix::fs::FileExt;
 use std::path::{Path, PathBuf};
 use std::time::{Duration, Instant};
 
@@ -11,6 +12,7 @@ use rusqlite::backup::{Backup, StepResult};
 use rusqlite::types::ValueRef;
 use rusqlite::{Connection, OpenFlags};
 
+use crate::host::writers;
 use crate::text;
 
 const HEADER: &[u8; 16] = b"SQLite format 3\0";
@@ -81,6 +83,27 @@ pub fn copy(from: &Path, to: &Path) -> Result<()> {
     let (backup, started) = (Backup::new(&source, &mut target)?, Instant::now());
     while backup.step(-1)? != StepResult::Done {
         ensure!(started.elapsed() < PATIENCE, "another program keeps the database locked");
+    }
+    Ok(())
+}
+
+/// A backup counts as one more change in the file's header, so that programs notice. If none has
+/// the file open, it can be the same byte for byte, as git wants of one that it tracks.
+pub fn copy_header(from: &Path, to: &Path) -> io::Result<()> {
+    const LENGTH: u64 = 100;
+    let (mut source, mut target) =
+        (File::open(from)?, File::options().read(true).write(true).open(to)?);
+    let rest = |file: &mut File| {
+        file.seek(SeekFrom::Start(LENGTH))?;
+        blake3::Hasher::new().update_reader(file).map(|hasher| hasher.finalize())
+    };
+    if writers::keep_others_out(&target)
+        && !files_of(to)[1].exists()
+        && rest(&mut source)? == rest(&mut target)?
+    {
+        let mut header = [0; LENGTH as usize];
+        source.read_exact_at(&mut header, 0)?;
+        target.write_all_at(&header, 0)?;
     }
     Ok(())
 }

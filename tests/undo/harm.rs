@@ -115,6 +115,12 @@ stories! {
           tell 'insert into t(x) values (1);'; want '(($(rows) == 2001))'; echo .quit >~/in; wait
         done"#
 
+    #[cfg(target_os = "linux")]
+    a_database_that_nobody_has_open_comes_back_byte_for_byte: r#"
+        for mode in delete wal; do
+          rm -f storage/app.db*; database $mode; cp storage/app.db ~/before; hooked ~/tool; undo; want 'cmp storage/app.db ~/before'
+        done"#
+
     a_database_has_moved_on_only_if_its_rows_have: r#"
         database wal; hooked ~/tool; sqlite3 storage/app.db vacuum; undo; want '((status == 0 && $(rows) == 2000))'
         guard-exec redo --yes; sqlite3 storage/app.db 'insert into t(x) values (1)'
@@ -129,6 +135,11 @@ stories! {
     a_deleted_database_comes_back_with_the_rows_in_its_log: r#"
         database wal; serve; tell 'insert into t(x) values (1);'; kill -9 $!; wait
         hooked 'rm storage/app.db*'; undo; want '(($(rows) == 2001))'"#
+
+    a_servers_data_folder_goes_back_whole_or_not_at_all: r#"
+        mkdir -p data/global; touch data/global/pg_control; echo 1 | tee data/one >data/two
+        hooked 'echo 2 >data/one'; echo 2 >data/two; undo; want '((status == 125 && $(<data/one) == 2))'
+        hooked 'echo 3 | tee data/one >data/two'; undo; want '((status == 0 && $(<data/one) == 2 && $(<data/two) == 2))'"#
 
     no_part_of_jjs_state_goes_back: r#"
         mkdir -p .jj/repo/op_heads; touch .jj/repo/op_heads/one

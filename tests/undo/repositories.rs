@@ -41,6 +41,25 @@ stories! {
         new_repository --ref-format=reftable; branch topic; want 'relaxed "git branch -D topic"'; commit later; git branch newer; undo 1
         want 'has_commit on-topic topic && has_commit later HEAD && git rev-parse newer && git fsck'"#
 
+    a_cherry_pick_in_conflict_goes_back_in_reftable: r#"
+        new_repository --ref-format=reftable; git switch -qc topic; echo t >first.txt; git commit -qam t
+        git switch -q main; echo m >first.txt; git commit -qam m; hooked 'git cherry-pick topic'; undo
+        want '((status == 0)) && ! git status | grep -i cherry && grep m first.txt'"#
+
+    a_rebase_in_conflict_goes_back_and_can_be_redone: r#"
+        git stash -q; git switch -qc topic; echo t >README.md; git commit -qam t; git switch -q main; echo m >README.md; git commit -qam m
+        git switch -q topic; hooked 'git rebase main'; undo
+        want '((status == 0)) && [[ $(git branch --show-current) == topic && ! $(git status -s -uno) && ! -e .git/rebase-merge ]]'
+        guard-exec redo --yes; echo r >README.md; git add README.md; want 'GIT_EDITOR=true git rebase --continue'"#
+
+    a_branch_takes_back_a_name_that_has_become_a_folder: r#"
+        git branch a/b; hooked 'git branch -m a/b a; git branch -m main trunk'; undo
+        want '((status == 0)) && [[ $(git branch --format="%(refname:short)" | xargs) == "a/b main" && $(git branch --show-current) == main ]]'"#
+
+    a_new_repository_goes_once_its_commits_are_undone: r#"
+        cd ~/other-project; hooked 'git init -q'; hooked 'git add -A; git commit -qm One'; undo; undo
+        want '((status == 0)) && [[ ! -e .git && -e main.c ]]'"#
+
     no_hook_of_the_repositorys_runs: r#"
         branch topic; hooked 'git branch -D topic'; mkdir -p .git/hooks
         printf '#!/bin/sh\ntouch ~/ran\n' >.git/hooks/reference-transaction; chmod +x .git/hooks/*

@@ -39,7 +39,8 @@ stories! {
         want "(($? == 3))""#
 
     the_store_is_as_secret_as_what_it_holds: r#"
-        agent 'touch a'; want '! guard-exec --check -c "grep -r API_TOKEN ~/.local/state/guard-exec"'"#
+        agent 'touch a'; want '! guard-exec --check -c "grep -r API_TOKEN ~/.local/state/guard-exec"'
+        want '! guard-exec --check -c "grep -r words ~" && guard-exec --check -c "grep -r --include=*.rs words ~"'"#
 
     #[cfg(target_os = "linux")]
     a_file_that_was_last_written_through_a_mapping: r#"

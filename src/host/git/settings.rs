@@ -16,6 +16,8 @@ pub struct PushSetup {
     /// What the remotes name as their default branch.
     pub default_branches: Vec<String>,
     pub tags: Vec<String>,
+    /// `push.followTags` is on.
+    pub follows_tags: bool,
     /// A branch may be pushed to one of another name.
     pub is_redirected: bool,
 }
@@ -82,6 +84,10 @@ impl Git {
             branch: self.branch().and_then(|name| Some(name.strip_prefix("refs/heads/")?.into())),
             default_branches: remotes.into_iter().filter_map(default_branch).collect(),
             tags: self.lines(["for-each-ref", "--format=%(refname:lstrip=2)", "refs/tags"])?,
+            follows_tags: matches!(
+                settings.last("push.followtags"),
+                Some("true" | "yes" | "on" | "1")
+            ),
             is_redirected: settings.redirects_pushes(),
         })
     }

@@ -47,7 +47,7 @@ pub struct Views<'a> {
 }
 
 impl Refs {
-    pub fn read(git: &Git) -> io::Result<Self> {
+    fn read(git: &Git, is_reftable: bool) -> io::Result<Self> {
         let mut all = Self::default();
         for line in git.lines(["for-each-ref", "--format=%(refname) %(objectname) %(symref)"])? {
             let [name, object, target] = line.splitn(3, ' ').collect::<Vec<_>>()[..] else {
@@ -55,6 +55,12 @@ impl Refs {
             };
             let value = if target.is_empty() { object.into() } else { format!("ref: {target}") };
             all.refs.insert(name.into(), value);
+        }
+        // In any other format these are plain files.
+        for name in ["CHERRY_PICK_HEAD", "REVERT_HEAD"].into_iter().filter(|_| is_reftable) {
+            let value =
+                git.lines(["rev-parse", "-q", "--verify", name]).ok().and_then(|mut it| it.pop());
+            all.refs.extend(value.map(|value| (name.to_owned(), value)));
         }
         if all.refs.remove("refs/stash").is_some() {
             all.stashes = git.stashes()?;
@@ -140,7 +146,7 @@ impl<'a> Views<'a> {
             return Ok(Rc::clone(known));
         }
         let git = if moment == u64::MAX { self.git_now()? } else { self.git_before(moment)? };
-        let refs = Rc::new(Refs::read(&git)?);
+        let refs = Rc::new(Refs::read(&git, self.folder.join("reftable").is_dir())?);
         self.read.borrow_mut().insert(moment, Rc::clone(&refs));
         Ok(refs)
     }

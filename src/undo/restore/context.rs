@@ -73,6 +73,16 @@ impl Selection<'_> {
 }
 
 impl Context<'_> {
+    /// Whether anybody has changed something in the folder since, and that still stands.
+    pub fn has_later_work(&self, folder: &Path) -> bool {
+        let is_later_work = |number| {
+            let is_a_restore =
+                self.past.record(number).is_some_and(|it| it.id.is_none() && !it.is_nobodys());
+            !self.selection.has(number) && !is_a_restore && !self.past.is_taken_back(number, None)
+        };
+        self.versions.paths(folder).flat_map(|path| self.versions.records(path)).any(is_later_work)
+    }
+
     /// Whether the path goes back whatever has happened to it since, with no merge.
     pub fn is_rewound(&self, path: &Path) -> bool {
         self.selection.is_a_rewind() && self.past.is_its_own(path)

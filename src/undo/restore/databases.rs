@@ -63,11 +63,11 @@ pub fn plan(context: &Context, main: &Path, rest: &mut Rest) -> Option<Box<dyn O
 
     let wanted = wanted?;
     let tables = Contents::differences(now.contents.as_ref(), wanted.contents.as_ref());
-    let rows = |count: Option<u64>| count.map_or("no table".into(), |count| count.to_string());
-    let said = tables
-        .iter()
-        .take(3)
-        .map(|(name, now, wanted)| format!("; {name}: {} to {} rows", rows(*now), rows(*wanted)));
+    let said = tables.iter().take(3).map(|(name, now, wanted)| match (now, wanted) {
+        (Some(now), Some(wanted)) => format!("; {name}: {now} to {wanted} rows"),
+        (None, Some(wanted)) => format!("; {name} comes back with {wanted} rows"),
+        (_, None) => format!("; {name} goes"),
+    });
     let name = text::from_os(
         context.past.root().and_then(|it| main.strip_prefix(it).ok()).unwrap_or(main),
     );
@@ -149,7 +149,12 @@ impl Database {
             self.unit.is_forced || now.into_iter().zip(&self.planned).all(is_as_planned),
             "it has changed in the meantime"
         );
-        sqlite::copy(&self.wanted.file(), &self.main)
+        sqlite::copy(&self.wanted.file(), &self.main)?;
+        debug::if_failed(
+            "restore the database's counters",
+            sqlite::copy_header(&self.wanted.file(), &self.main),
+        );
+        Ok(())
     }
 }
 

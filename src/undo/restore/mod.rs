@@ -7,6 +7,7 @@
 
 mod choice;
 mod context;
+mod data_folders;
 mod databases;
 mod files;
 mod git;

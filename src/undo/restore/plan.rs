@@ -9,7 +9,7 @@ use super::context::{Context, Rest, Selection};
 use super::files::{self, Item};
 use super::obstacle::Obstacle;
 use super::owner::{Owner, Unit};
-use super::{databases, git, jj};
+use super::{data_folders, databases, git, jj};
 use crate::host::ancestry::Process;
 use crate::host::git::Repository;
 use crate::host::process;
@@ -45,10 +45,11 @@ impl Plan {
         let around = used.iter().filter(is_changed).filter_map(|tree| Repository::at(tree));
         repositories.extend(around.map(|it| it.common).collect::<Vec<_>>());
         let databases = sqlite_copies::databases_in(store, &rest.chains);
+        let data_folders = data_folders::among(&rest.chains);
         let versions = match selection.records.first() {
-            Some(first) if repositories.len() + databases.len() > 0 => {
+            Some(first) if repositories.len() + databases.len() + data_folders.len() > 0 => {
                 Versions::since(past, first.number, |path| {
-                    repositories.iter().any(|folder| path.starts_with(folder))
+                    repositories.iter().chain(&data_folders).any(|it| path.starts_with(it))
                         || !databases.is_empty() && databases.contains(&sqlite::main_file(path))
                 })?
             }
@@ -65,6 +66,7 @@ impl Plan {
         for main in &databases {
             owners.extend(databases::plan(&context, main, &mut rest));
         }
+        data_folders.into_iter().for_each(|it| data_folders::claim(&context, it, &mut rest));
         let mut notes = std::mem::take(&mut rest.notes);
         let items = files::plan(&context, rest);
         owners.iter_mut().for_each(|owner| owner.mind(&items));

@@ -21,6 +21,7 @@ use crate::host::git::{DOT_GIT, Repository};
 use crate::text;
 use crate::undo::chains::{self, Segment};
 use crate::undo::git::{Part, Refs, Views};
+use crate::undo::store::index::Lookup;
 use actions::{Action, Actions};
 use trees::Tree;
 
@@ -105,6 +106,7 @@ impl Planner<'_> {
                     before.is_some_and(|it| {
                         it.is_file() && it.size() > after.map_or(0, |it| it.size())
                     }) && self.context.store.is_same(&path, now.as_ref(), after)
+                        && !path.ancestors().skip(1).any(Path::is_file)
                 }
                 Part::Index | Part::Settings | Part::Other => is_ours || is_shared,
             };
@@ -215,6 +217,15 @@ fn as_files(
         add_pruned(context, folder, rest);
     }
     rest.add_group(group);
+    // Undoing a commit leaves its objects and logs behind.
+    let is_covered = context.past.present.folders.iter().any(|it| folder.starts_with(it));
+    if is_covered && chains::was_made(&rest.chains, folder) && !context.has_later_work(folder) {
+        for (path, chain) in rest.chains.iter_mut().filter(|(path, _)| path.starts_with(folder)) {
+            if let Lookup::Covered(now) = context.past.present.index.lookup(path) {
+                *chain = vec![Segment { after: now.cloned(), ..chain[0].clone() }];
+            }
+        }
+    }
 }
 
 fn add_pruned(context: &Context, folder: &Path, rest: &mut Rest) {

@@ -283,10 +283,10 @@ impl Planner<'_> {
             } else if old == new {
                 continue;
             }
-            let kept: Vec<_> =
-                if new.is_some() { Vec::from_iter(new) } else { wanted.refs.values().collect() };
+            let branches = wanted.refs.iter().filter(|(name, _)| name.starts_with("refs/heads/"));
+            let kept = branches.map(|(_, tip)| tip).chain(new);
             let is_a_branch = full_name == "HEAD" || full_name.starts_with("refs/heads/");
-            let kept = kept.into_iter().chain(tree.and_then(|tree| wanted.commit(&tree.key)));
+            let kept = kept.chain(tree.and_then(|tree| wanted.commit(&tree.key)));
             let going = if is_a_branch { git::commits(&git, old, kept)? } else { Vec::new() };
             let says = match (old, new) {
                 (None, Some(new)) => format!("{shown} comes back at {}", short(new)),
