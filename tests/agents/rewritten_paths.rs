@@ -30,6 +30,7 @@ fn every_spelling_of_a_denied_or_protected_file_is_caught() {
     let edit = |path: &str| json!({"file_path": path, "old_string": "a", "new_string": "b"});
     assert_eq!(decision(&world, "replace", edit("plan.txt")), "deny");
     assert_eq!(decision(&world, "replace", edit("vate/plan.txt")), "deny");
+    assert_eq!(decision(&world, "replace", edit("project\\private/plan.txt")), "deny");
     world.write(".gemini/settings.json", "a");
     assert_eq!(decision(&world, "replace", edit("settings.json")), "ask");
 }

@@ -52,7 +52,7 @@ fn from_file_url(path: &str) -> Option<String> {
 
 /// The shallowest first. As in Gemini CLI, only the last name must match whole.
 fn files_ending_in(path: &str, top: &Path) -> Vec<String> {
-    let wanted = text::to_path(path);
+    let (wanted, ending) = (text::to_path(path), path.replace('\\', "/"));
     let (mut waiting, mut found) = (VecDeque::from([top.to_owned()]), Vec::new());
     for _ in 0..MOST_FOLDERS_SEARCHED {
         let Some(folder) = waiting.pop_front() else { break };
@@ -61,7 +61,7 @@ fn files_ending_in(path: &str, top: &Path) -> Vec<String> {
             if entry.file_type().is_ok_and(|kind| kind.is_dir()) {
                 waiting.extend((name != ".git" && name != "node_modules").then(|| entry.path()));
             } else if wanted.file_name() == Some(&name) {
-                found.extend(Some(text::from_os(entry.path())).filter(|it| it.ends_with(path)));
+                found.extend(Some(text::from_os(entry.path())).filter(|it| it.ends_with(&ending)));
             }
         }
     }
