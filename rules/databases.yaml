@@ -49,8 +49,10 @@ programs:
     options: {-f --file: write, -d: value, -h: value, -p: value, -U: value, -F: value, -t: value, -T: value,
               -n: value, -N: value, -j: value, -Z: value}
   - names: [pg_restore]
-    options: {-c --clean: switch, -d --dbname: value, -f --file: write, -h: value, -p: value, -U: value,
-              -F: value, -t: value, -n: value, -j: value}
+    options: {-c --clean: switch, -d --dbname: value, -f --file: write, -h --host: value, -p --port: value,
+              -U --username: value, -F: value, -t: value, -n: value, -j: value}
+  - names: [dropdb, createdb]
+    options: {-h --host: value, -p --port: value, -U --username: value, --maintenance-db: value}
   - names: [mysqladmin, mariadb-admin]
     options: {-p --password: optional, -u --user: value, -h --host: value, -P --port: value,
               -S --socket: value}
@@ -172,3 +174,35 @@ lists:
   # In the name of an MCP tool or of its argument, one of these says that the text is SQL.
   database_words: [sql, query, queries, statement, statements, stmt, ddl, migration, db, database, postgres,
     postgresql, pg, mysql, mariadb, sqlite, duckdb, clickhouse, snowflake, bigquery]
+
+  # Where undo looks for the project's databases. Of the files, the first counts most.
+  database_env_files: [.env.development.local, .env.local, .env.development, .env.dev, .env, prisma/.env]
+  # Their files count for a command anywhere in the workspace, as do those of each folder in the second kind.
+  service_folders: [backend, server, api, app, web, db, database]
+  folders_of_services: [apps, packages, services]
+  database_url_variables: [DATABASE_URL, DATABASE_URI, DIRECT_URL, DB_URL, DB_URI, POSTGRES_URL, POSTGRES_PRISMA_URL,
+    MYSQL_URL, SQLALCHEMY_DATABASE_URI, SUPABASE_DB_URL, GOOSE_DBSTRING]
+  sqlite_url_variables: [DATABASE_URL, DATABASE_URI, DB_URL, DB_DATABASE, SQLALCHEMY_DATABASE_URI]
+  # Variables with one prefix and these endings name a database together.
+  database_prefixes: [DB_, DATABASE_, PG, PG_, POSTGRES_, MYSQL_, MARIADB_, SQL_]
+  database_name_endings: [DATABASE, NAME, DB]
+  database_host_endings: [SOCKET, HOST, HOSTNAME, SERVER]
+  database_port_endings: [PORT, TCP_PORT]
+  database_user_endings: [USER, USERNAME]
+  database_password_endings: [PASSWORD, PASS, PWD]
+  database_kind_endings: [CONNECTION, ENGINE, CLIENT, DIALECT, DRIVER, TYPE, ADAPTER]
+  # If one of these says production, so is every database beside it.
+  environment_variables: [RAILS_ENV, RACK_ENV, MIX_ENV, APP_ENV, NODE_ENV, FLASK_ENV, DJANGO_SETTINGS_MODULE,
+    ASPNETCORE_ENVIRONMENT, DOTNET_ENVIRONMENT, SPRING_PROFILES_ACTIVE]
+  postgres_clients: [psql, pgcli, pg_restore, dropdb, createdb]
+  mysql_clients: [mysql, mariadb, mycli, mysqladmin, mariadb-admin]
+  sqlite_clients: [sqlite3, sqlite]
+  postgres_socket_folders: [/var/run/postgresql, /tmp]
+  # Where packages put the programs of a major version.
+  postgres_program_folders: ["/usr/lib/postgresql/{}/bin", "/usr/pgsql-{}/bin", "/opt/homebrew/opt/postgresql@{}/bin",
+    "/usr/local/opt/postgresql@{}/bin", "/Applications/Postgres.app/Contents/Versions/{}/bin"]
+  mysql_sockets: [/run/mysqld/mysqld.sock, /var/lib/mysql/mysql.sock, /tmp/mysql.sock]
+  mysql_option_files: [~/.my.cnf]
+  # Any other option of a framework's reset may choose another database.
+  options_that_keep_the_database: [--force, -f, --yes, -y, --noinput, --no-input, --no-interaction, -n, --seed,
+    --skip-seed, --skip-generate, --force-reset, --accept-data-loss, --all, --quiet, -q, --trace, -m, -c, --]

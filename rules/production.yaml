@@ -5,7 +5,7 @@ lists:
   # Before one of those, as in `non-prod`.
   not_production_words: [non, not, pre]
   # The keys of connection strings such as `host=db dbname=shop` and `Server=db;Database=shop`, in lower case.
-  address_host_keys: [host, hostaddr, server, servername, data source, address, service]
+  address_host_keys: [host, hostaddr, server, servername, data source, address, service, socket, unix_socket, socketpath]
   address_name_keys: [dbname, database, databasename, initial catalog]
   address_user_keys: [user, username, user id, uid]
   address_password_keys: [password, pwd]

@@ -10,6 +10,26 @@ tables:
     - {rules: [git.reset-hard, git.discard-changes, git.clean], if: discards-saved}
     - {rules: [git.stash-drop, git.branch-delete, git.ref-delete], if: git-state-saved}
     - {rules: [git.worktree-remove], if: work-tree-saved}
+    - rules: [sql.drop, sql.all-rows, sql.always-true, database.drop]
+      if: named-databases-saved
+      any:
+        - {command: [psql, mysql, mariadb, sqlite, dropdb]}
+        - {command: pg_restore, without_flags: [-C, --create]}
+        - {command: [mysqladmin, mariadb-admin], args: [drop], max_operands: 1}
+      # What belongs to the whole server, and what leads to another database.
+      unless:
+        - statement: '^(drop (user|role|owned|tablespace|subscription)|reset master|purge|attach|source|connect)\b|\bdblink'
+        - statement: '^(\\(i|ir|include\w*|r|u|\.|gexec)|\.(o|op|ope|open|rea|read|conn\w*))( |$)'
+        - {command: [mysql*, mariadb*], statement: '^drop schema\b'}
+        - {flags: [--defaults-*, --login-path, --protocol, --maintenance-db, --dns-srv-name]}
+    - rules: [migration.prisma, migration.rails, migration.adonis, migration.console, migration.django, migration.php,
+              migration.reset]
+      if: project-databases-saved
+      # These take their database from settings of their own.
+      unless:
+        - {command: [wp, drush, sail, flyway, liquibase, mix, supabase, goose, migrate, atlas, dotnet*, mvn*, gradle*,
+                     sqitch, yoyo]}
+        - {operands: ["*:all"]}
     - rules: [git.force-push]
       if: own-branch
       any: [{args: [push], flags: [--force-with-lease]}]

@@ -1,6 +1,7 @@
 //! Times the real binary. `docs/performance.md` describes the method.
 
 mod checkpoints;
+mod databases;
 mod fences;
 mod latency;
 mod restores;
@@ -59,6 +60,8 @@ enum Part {
     Checkpoints,
     /// Restoring beside cp -a, syncing an only copy, and reports of long runs
     Restores,
+    /// A command beside a database server, and a dump beside the server's own program
+    Databases,
     /// Compiling, testing, searching, copying and downloading under the watch, beside bare bash
     Watch,
     /// Starting inside bubblewrap and a container
@@ -83,6 +86,7 @@ fn main() -> Result<()> {
             Part::Redact => volume::redact(&stage)?,
             Part::Checkpoints => checkpoints::measure(&stage)?,
             Part::Restores => restores::measure(&stage)?,
+            Part::Databases => databases::measure(&stage)?,
             Part::Watch => watch::measure(&stage)?,
             Part::Fences => {
                 fences::measure(&stage, options.image.as_deref(), options.engine.as_deref())?

@@ -19,6 +19,9 @@ pub struct UndoSettings {
     pub max_store_mb: NonZeroU32,
     /// A step goes after this many days.
     pub keep_days: NonZeroU32,
+    /// URLs of databases on this machine to save, beside those that variables and `.env` files name.
+    /// `${NAME}` is filled in from those.
+    pub databases: Vec<String>,
 }
 
 impl Default for UndoSettings {
@@ -29,6 +32,7 @@ impl Default for UndoSettings {
             max_save_mb: const { NonZeroU32::new(512).unwrap() },
             max_store_mb: const { NonZeroU32::new(2048).unwrap() },
             keep_days: const { NonZeroU32::new(7).unwrap() },
+            databases: Vec::new(),
         }
     }
 }

@@ -200,6 +200,10 @@ pub struct Paths {
 }
 
 impl Config {
+    pub fn production_globs(&self) -> Vec<&str> {
+        self.production.iter().map(|glob| &*glob.value).collect()
+    }
+
     /// The rule that sets the verdict of the built-in one with this id.
     pub fn retuned(&self, id: &str) -> Option<&Sourced<Rule>> {
         self.rules.iter().rfind(|rule| rule.value.retunes(id))

@@ -35,7 +35,7 @@ pub struct Invocation {
     pub file: Option<PathBuf>,
     /// Its standard output is not the caller's.
     pub is_redirected: bool,
-    /// Only filled in for a program that has a `production.*` rule.
+    /// In full only for a program that has a `production.*` rule.
     pub environment: Environment,
 }
 

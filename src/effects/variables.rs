@@ -229,6 +229,12 @@ impl Variables {
         differing_keys(&self.assigned, &other.assigned)
     }
 
+    /// The first few names that have been assigned, of those that start with a capital.
+    pub fn capitalised_names(&self) -> impl Iterator<Item = &str> {
+        const MOST: usize = 128;
+        self.assigned.keys().map(|name| &**name).take_while(|name| *name < "[").take(MOST)
+    }
+
     /// Whether a variable has a known text here, or none, that it does not have in the other.
     pub fn knows_more_than(&self, other: &Self, machine: &dyn Machine) -> bool {
         let is_known =

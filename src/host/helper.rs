@@ -3,7 +3,7 @@
 use std::fs::File;
 use std::io::{self, Read};
 use std::os::fd::OwnedFd;
-use std::process::{Command, Output, Stdio};
+use std::process::{Command, ExitStatus, Output, Stdio};
 use std::time::Instant;
 
 use rustix::event::{PollFd, PollFlags, Timespec, poll};
@@ -22,6 +22,24 @@ pub fn output_by(command: &mut Command, deadline: Instant) -> io::Result<Output>
     match read_both(pipes.map(|pipe| pipe.map(File::from)), deadline) {
         Ok([stdout, stderr]) => Ok(Output { status: child.wait()?, stdout, stderr }),
         Err(error) => child.kill().and_then(|()| child.wait()).and(Err(error)),
+    }
+}
+
+/// As `Command::status`, but the program is ended once `objection` fails, which is asked now and then.
+pub fn status_unless(
+    command: &mut Command,
+    objection: &mut dyn FnMut() -> anyhow::Result<()>,
+) -> anyhow::Result<ExitStatus> {
+    let _statuses = ChangedAction::keep_exit_statuses();
+    let mut child = command.spawn()?;
+    loop {
+        if let Some(status) = child.try_wait()? {
+            return Ok(status);
+        } else if let Err(error) = objection() {
+            child.kill().and_then(|()| child.wait())?;
+            return Err(error);
+        }
+        std::thread::sleep(std::time::Duration::from_millis(2));
     }
 }
 

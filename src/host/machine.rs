@@ -9,6 +9,7 @@ use std::{env, process};
 
 use super::ancestry::Process;
 use super::git::{self, Git, PushSetup, Repository};
+use super::listeners::{Endpoint, Holder};
 use super::mounts::Mounts;
 use super::places::Places;
 use super::selection;
@@ -76,6 +77,13 @@ pub trait Machine {
     fn mounts(&self) -> Mounts {
         Mounts::default()
     }
+    /// Whether anything may listen there. Neither this nor the next connects.
+    fn may_be_served(&self, _endpoint: &Endpoint) -> bool {
+        false
+    }
+    fn is_served_by(&self, _endpoint: &Endpoint, _is_program: &dyn Fn(&str) -> bool) -> bool {
+        false
+    }
 }
 
 pub struct ThisMachine;
@@ -87,6 +95,15 @@ impl Machine for ThisMachine {
 
     fn variables(&self) -> Vec<(String, String)> {
         super::environment::variables()
+    }
+
+    fn may_be_served(&self, endpoint: &Endpoint) -> bool {
+        endpoint.may_be_served()
+    }
+
+    fn is_served_by(&self, endpoint: &Endpoint, is_program: &dyn Fn(&str) -> bool) -> bool {
+        let first = endpoint.listeners().and_then(|all| all.into_iter().next());
+        first.is_some_and(|it| !matches!(it.holder(is_program), Holder::Other(_)))
     }
 
     fn process_id(&self) -> u32 {

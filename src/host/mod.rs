@@ -15,6 +15,8 @@ mod fork;
 pub mod git;
 pub mod helper;
 pub mod journal;
+pub mod keyring;
+pub mod listeners;
 pub mod machine;
 pub mod mounts;
 pub mod name_service;

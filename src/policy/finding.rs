@@ -86,6 +86,8 @@ pub enum Reliance {
     GitState(PathBuf),
     /// Those, and all its files.
     WorkTree(PathBuf),
+    /// Each is an SQLite file, or the `Database::path` of a server's.
+    Databases(Vec<PathBuf>),
 }
 
 impl RemoteUse {

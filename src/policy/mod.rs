@@ -31,6 +31,7 @@ mod relaxed;
 mod report;
 mod restores;
 mod review;
+mod saved_databases;
 mod secret_content;
 mod secrets;
 mod sendings;

@@ -2,11 +2,10 @@
 
 use std::path::{Path, PathBuf};
 
-use super::databases::{Address, EnvFile};
+use super::databases::{EnvFile, is_production, names_in};
 use super::review::Review;
 use super::{matching, settings};
 use crate::effects::{Effect, EffectKind, Invocation, Reading, Setting, Text};
-use crate::rules::lists::{NOT_PRODUCTION_WORDS, PRODUCTION_WORDS};
 use crate::rules::{Lookup, Rule, RuleId, builtin};
 use crate::syntax::pattern;
 use crate::text;
@@ -28,39 +27,6 @@ impl Given {
     }
 }
 
-/// The hosts and the database of a connection string. Any other name stands for itself.
-fn names_in(value: &str) -> Vec<String> {
-    match Address::parse(value) {
-        Some(address) => address.hosts.into_iter().chain(address.name).collect(),
-        None if value.starts_with('/') => value.rsplit('/').take(1).map(Into::into).collect(),
-        None => vec![value.to_owned()],
-    }
-}
-
-/// In lower case, with spaces between them.
-pub(super) fn words_of(name: &str) -> String {
-    let mut spaced = String::new();
-    let mut last = ' ';
-    for c in name.chars() {
-        if c.is_ascii_uppercase() && last.is_ascii_lowercase() {
-            spaced.push(' ');
-        }
-        spaced.push(if c.is_alphabetic() { c.to_ascii_lowercase() } else { ' ' });
-        last = c;
-    }
-    spaced
-}
-
-/// `shop_prod`, `prod2` and `ShopProd` have the word. `products` and `non-prod` do not.
-fn has_production_word(name: &str) -> bool {
-    let spaced = words_of(name);
-    let words = || spaced.split_whitespace();
-    let mut pairs = [""].into_iter().chain(words()).zip(words());
-    pairs.any(|(before, word)| {
-        PRODUCTION_WORDS.contains(word) && !NOT_PRODUCTION_WORDS.contains(before)
-    })
-}
-
 fn option_value<'a>(run: &'a Invocation, name: &str) -> Option<&'a str> {
     let given = run.options.iter().rfind(|it| it.is(name));
     given?.value.as_deref()
@@ -72,10 +38,10 @@ impl Review<'_> {
         if self.request.setting != Setting::Here || self.starts_a_tool_with_targets() {
             return;
         }
-        let mut previous = None;
+        let (globs, mut previous) = (self.policy.config.production_globs(), None);
         for lookup in builtin::lookups(&rule.id) {
             let found = self.look_up(&lookup, run, previous.as_deref());
-            if let Some(given) = found.iter().find(|given| self.is_production(&given.value)) {
+            if let Some(given) = found.iter().find(|given| is_production(&globs, &given.value)) {
                 let target = names_in(&given.value).join("/");
                 let does = rule.reason.as_deref().unwrap_or_default();
                 let reason = format!("{does}: {} {target}, from {}", lookup.what, given.source);
@@ -84,17 +50,6 @@ impl Review<'_> {
             }
             previous = found.into_iter().next().map(|given| given.value);
         }
-    }
-
-    fn is_production(&self, value: &str) -> bool {
-        let parts = names_in(value);
-        let whole = parts.join("/");
-        let is_listed = |name: &str| {
-            let mut globs = self.policy.config.production.iter();
-            globs.any(|glob| pattern::matches(&glob.value.to_lowercase(), &name.to_lowercase()))
-        };
-        !parts.is_empty() && is_listed(&whole)
-            || parts.iter().any(|part| has_production_word(part) || is_listed(part))
     }
 
     /// `npm test` is judged by what its script runs, since that may choose another database.

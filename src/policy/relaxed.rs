@@ -65,6 +65,8 @@ impl Review<'_> {
             Condition::DiscardsSaved => self.in_repository(run?, Reliance::WorkTree, None),
             Condition::GitStateSaved => self.in_repository(run?, Reliance::GitState, None),
             Condition::WorkTreeSaved => self.removed_work_tree(run?),
+            Condition::NamedDatabasesSaved => self.databases_of_client(run?),
+            Condition::ProjectDatabasesSaved => self.databases_of_project(run?),
             Condition::OwnBranch => freely(self.pushes_own_branch(run?, &self.git_folder(run?)?)),
         }
     }

@@ -4,9 +4,8 @@ use std::sync::LazyLock;
 
 use serde::Deserialize;
 
-use super::databases::{Address, EnvFile};
+use super::databases::{Address, EnvFile, words_of};
 use super::matching;
-use super::production::words_of;
 use super::review::Review;
 use crate::effects::Invocation;
 use crate::rules::Matcher;

@@ -39,4 +39,8 @@ pub enum Condition {
     WorkTreeSaved,
     /// No branch that is pushed is the default one.
     OwnBranch,
+    /// Undo saves each database that the client's arguments and statements name.
+    NamedDatabasesSaved,
+    /// Undo saves each database that the variables and `.env` files around the command name.
+    ProjectDatabasesSaved,
 }

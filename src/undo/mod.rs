@@ -9,6 +9,7 @@
 mod additions;
 mod chains;
 mod checkpoint;
+mod databases;
 mod file_state;
 mod gap;
 mod git;
@@ -23,6 +24,7 @@ mod past;
 mod prompts;
 mod restore;
 mod saved;
+mod servers;
 mod sqlite;
 mod sqlite_copies;
 mod stakes;
@@ -35,6 +37,9 @@ mod warnings;
 
 #[cfg(target_os = "linux")]
 pub use additions::{Additions, Failure, Origin, Owner};
+#[cfg(target_os = "linux")]
+pub use databases::save_databases_at;
+pub use databases::{DatabaseCoverage, database_coverage};
 pub use file_state::{FileState, Kind, Time};
 pub use gap::NotSaved;
 pub use git::Commit;

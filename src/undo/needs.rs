@@ -5,6 +5,7 @@ use std::os::unix::fs::MetadataExt;
 use std::path::{Path, PathBuf};
 
 use super::checkpoint::Scope;
+use super::databases::Wanted;
 use super::history::own_folders;
 use super::losses::{Harm, Loss};
 use crate::effects::{Access, Effect, Invocation, Place};
@@ -22,6 +23,8 @@ pub struct Needs {
     pub scope: Scope,
     /// What it names, wherever that is.
     pub losses: Vec<Loss>,
+    /// Those of servers that it may use.
+    pub(super) databases: Wanted,
 }
 
 /// How much the effects tell of what a request changes.
@@ -52,11 +55,33 @@ impl Needs {
             needs.cover_what_is_used(&map, decision);
             needs.cover_what_is_relied_on(decision);
         }
+        if needs_checkpoint {
+            needs.cover_databases(judge, decision, insight);
+        }
         needs
     }
 
     pub fn is_empty(&self) -> bool {
-        self.scope.folders.is_empty() && self.losses.is_empty()
+        self.scope.folders.is_empty()
+            && self.losses.is_empty()
+            && self.databases.mentions.is_empty()
+    }
+
+    fn cover_databases(&mut self, judge: &Judge, decision: &Decision, insight: Insight) {
+        let may_use_one = decision.analysis().calls_start_up_function
+            || insight == Insight::UnknownTool
+            || decision.counted().any(|(_, effect)| may_use_a_database(effect));
+        if may_use_one {
+            self.databases.mentions = judge.policy().databases(Some(decision));
+            self.databases.mentions.retain(|mention| mention.login.is_ok());
+        }
+        for finding in decision.findings() {
+            self.databases.is_at_stake |=
+                ["sql", "database", "migration"].iter().any(|it| finding.rule.is_in(it));
+            let Some(Reliance::Databases(paths)) = &finding.relaxed else { continue };
+            let files = paths.iter().filter(|path| path.is_absolute());
+            self.losses.extend(files.map(|file| Loss::at(file.clone(), Harm::Overwritten)));
+        }
     }
 
     fn cover(&mut self, folder: &Path) {
@@ -150,6 +175,11 @@ fn may_change_a_project(map: &Map, decision: &Decision) -> bool {
     };
     decision.analysis().calls_start_up_function
         || decision.counted().any(|(_, effect)| may_change(effect))
+}
+
+/// git runs the project's hooks, but hardly any of those touch a database.
+fn may_use_a_database(effect: &Effect) -> bool {
+    effect.is_unpredictable() && effect.run().is_none_or(|run| run.name != "git")
 }
 
 /// `paths.write` may name a folder full of projects, and only the one that is used needs a checkpoint.

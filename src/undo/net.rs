@@ -8,6 +8,7 @@ use anyhow::{Result, ensure};
 use super::chains::{self, Chains, Segment};
 use super::git::{self, Part, Summary, Views};
 use super::past::{Entry, Id, Past};
+use super::servers::Dump;
 use super::sqlite::{self, Contents, TableChange};
 use super::sqlite_copies::{self, Copy};
 use super::store::Store;
@@ -15,6 +16,7 @@ use super::store::records::{Change, Record};
 use super::versions::Versions;
 use crate::host::debug;
 use crate::host::git::Repository;
+use crate::policy::databases::Database;
 
 #[derive(Default)]
 pub struct Net {
@@ -51,7 +53,10 @@ impl Net {
         }
         net.ask_owners(past, &records, &chains)?;
         for (path, chain) in chains {
-            if past.split_state(&path).is_some() {
+            if let Some(database) = Database::at(&path) {
+                net.databases
+                    .extend(debug::if_failed("read a dump", served(past.store, &database, &chain)));
+            } else if past.split_state(&path).is_some() {
                 let (before, after) =
                     (chain[0].before.clone(), chain[chain.len() - 1].after.clone());
                 net.state.push(Change { path, before, after });
@@ -125,6 +130,13 @@ impl Net {
         }
         Ok(())
     }
+}
+
+fn served(store: &Store, database: &Database, chain: &[Segment]) -> Result<DatabaseChange> {
+    let before = store.dump_of(database, chain[0].before.as_ref())?;
+    let after = store.dump_of(database, chain[chain.len() - 1].after.as_ref())?;
+    let tables = Dump::differences(before.as_deref(), after.as_deref());
+    Ok(DatabaseChange { path: database.path(), tables })
 }
 
 /// As one change if the segments can be taken out of the last one's result.

@@ -1,5 +1,6 @@
 //! Undo's one answer, for a path or a repository: saved, or not saved and why.
 
+use std::collections::BTreeMap;
 use std::path::{Path, PathBuf};
 
 use super::gap::{Gaps, NotSaved};
@@ -18,6 +19,8 @@ pub struct Saved {
     /// Inside a fence: one of those that the checkpoint of the command around it lacks. It is
     /// nothing to rely on, and no reason for a question either, as the fence bounds the harm.
     pub(super) beyond_fence: Option<NotSaved>,
+    /// For each database of a server that the request may use.
+    pub(super) databases: BTreeMap<PathBuf, Result<(), NotSaved>>,
     /// About what else undo will miss. The same one does not come twice in a day.
     pub warning: Option<String>,
 }
@@ -35,7 +38,19 @@ impl Saved {
             Reliance::NamedFiles => files(),
             Reliance::GitState(top) => files().and(self.repository(top)),
             Reliance::WorkTree(top) => files().and(self.repository(top)).and(self.tree(top)),
+            Reliance::Databases(paths) => {
+                paths.iter().try_for_each(|path| match path.is_absolute() {
+                    true => files(),
+                    false => self.database(path),
+                })
+            }
         }
+    }
+
+    fn database(&self, path: &Path) -> Result<(), NotSaved> {
+        let untried =
+            || self.no_checkpoint.clone().unwrap_or(NotSaved::at(path, "it was not dumped"));
+        self.databases.get(path).cloned().unwrap_or_else(|| Err(untried()))
     }
 
     /// As `tree`, without the reason.

@@ -30,7 +30,7 @@ pub fn databases_in(store: &Store, chains: &Chains) -> BTreeSet<PathBuf> {
             && state.content().is_some_and(|hash| sqlite::has_header(&store.content.path_of(hash)))
     };
     let mut found = BTreeSet::new();
-    for (path, chain) in chains {
+    for (path, chain) in chains.iter().filter(|(path, _)| path.is_absolute()) {
         let main = sqlite::main_file(path);
         let mut states = chain.iter().flat_map(|it| [&it.before, &it.after]).flatten();
         if if main == *path { states.any(is_one) } else { sqlite::has_header(&main) } {

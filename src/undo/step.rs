@@ -68,8 +68,7 @@ pub fn begin(judge: &Judge, request: &Request, is_enough: &dyn Fn(&Saved) -> boo
     if request.needs.is_empty() {
         return Saved::default();
     }
-    let (store, deadline) =
-        (Store::open(&judge.places, &judge.config.undo), Instant::now() + PATIENCE);
+    let (store, deadline) = (Store::open(&judge.places, &judge.config), Instant::now() + PATIENCE);
     let saving = Saving { judge, store: &store, request, deadline };
     // Inside a fence the store cannot be written, and it was for the guard outside to save.
     if fence::is_inside(&judge.places) {
@@ -98,7 +97,7 @@ pub fn history_name(judge: &Judge) -> PathBuf {
 
 /// Ends the step, so that what changes from now on is not taken for its doing.
 pub fn end(judge: &Judge, key: &str) -> Result<()> {
-    let store = Store::open(&judge.places, &judge.config.undo);
+    let store = Store::open(&judge.places, &judge.config);
     let folder = store.history_folder(judge.workspace.root.as_deref());
     let find =
         |journal: &Journal| journal.open_steps().into_iter().rfind(|step| step.key == key).cloned();
@@ -164,7 +163,19 @@ impl Saving<'_> {
 
         let workspace = &self.judge.workspace;
         let named = NamedFiles::new(self.store, workspace, &saved, present.as_ref(), self.deadline);
-        let Outcome { files, lost, failure } = named.save(&needs.losses);
+        let Outcome { mut files, mut lost, failure } = named.save(&needs.losses);
+        let dumps = needs
+            .databases
+            .save(self.store, parent.as_ref().map(|it| (&history.journal, &*it.key)));
+        lost.extend(
+            dumps
+                .files
+                .iter()
+                .filter(|_| needs.databases.is_at_stake)
+                .flat_map(|it| it.state.clone()),
+        );
+        files.extend(dumps.files);
+        saved.databases = dumps.answers;
         saved.failure = failure.map(NotSaved::from);
         if !is_enough(&saved) {
             self.store.call_for_sweep();
@@ -172,6 +183,8 @@ impl Saving<'_> {
         }
         let shortage = saved.gaps.iter().find(|(_, reason)| reason.is_a_shortage());
         saved.warning = shortage.and_then(|gap| warnings::about_shortage(self.judge, gap));
+        saved.warning =
+            saved.warning.or_else(|| warnings::about_database(self.judge, &dumps.failure?));
 
         let mut to_await = None;
         match parent {

@@ -31,6 +31,11 @@ pub fn about_shortage(judge: &Judge, (path, reason): (&PathBuf, &Reason)) -> Opt
     is_news(judge).then(|| format!("undo leaves out {path}, as {reason}; see guard-exec doctor"))
 }
 
+pub fn about_database(judge: &Judge, why: &NotSaved) -> Option<String> {
+    let why = text::printable(&why.0);
+    is_news(judge).then(|| format!("undo leaves out {why}; see guard-exec doctor"))
+}
+
 pub fn about_failure(judge: &Judge, error: &NotSaved) -> Option<String> {
     is_news(judge)
         .then(|| format!("no checkpoint was taken, so undo cannot take this back: {error}"))
@@ -39,7 +44,7 @@ pub fn about_failure(judge: &Judge, error: &NotSaved) -> Option<String> {
 /// Takes a checkpoint first.
 pub fn cover_now(judge: &Judge) -> Result<Coverage> {
     if let Some(root) = needs::root_to_cover(judge).filter(|_| judge.config.undo.enabled) {
-        let store = Store::open(&judge.places, &judge.config.undo);
+        let store = Store::open(&judge.places, &judge.config);
         let folder = store.history_folder(Some(root));
         store.follow_move(&folder)?;
         let scope = Scope { folders: own_folders(root), ..Scope::default() };
@@ -50,7 +55,7 @@ pub fn cover_now(judge: &Judge) -> Result<Coverage> {
 
 /// Changes nothing.
 pub fn coverage(judge: &Judge) -> Result<Coverage> {
-    let store = Store::open(&judge.places, &judge.config.undo);
+    let store = Store::open(&judge.places, &judge.config);
     let Some(root) = needs::root_to_cover(judge) else { return Ok(Coverage::NoWorkspace) };
     let last = Journal::read(&store.history_folder(Some(root)))?.checkpoint.unwrap_or_default();
     let shortage = last.gaps.shortage.or((store.content.free_space() == 0).then_some(Reason::Disk));

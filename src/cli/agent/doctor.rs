@@ -19,7 +19,7 @@ use crate::host::state;
 use crate::judge::Judge;
 use crate::policy::tools;
 use crate::text;
-use crate::undo::{self, Coverage};
+use crate::undo::{self, Coverage, DatabaseCoverage};
 
 #[derive(Default)]
 struct Checkup {
@@ -154,6 +154,22 @@ fn check_undo(checkup: &mut Checkup, judge: &Judge) {
         Err(error) => return checkup.grade("undo", Err(error)),
     };
     checkup.say(grade, "undo", &detail);
+    if judge.config.undo.enabled {
+        undo::database_coverage(judge).into_iter().for_each(|it| say_of_database(checkup, it));
+    }
+}
+
+fn say_of_database(
+    checkup: &mut Checkup,
+    DatabaseCoverage { name, outcome, is_ours }: DatabaseCoverage,
+) {
+    match outcome {
+        Ok(state) => checkup.say("ok", "database", &format!("{name} is covered: {state}")),
+        Err(why) => {
+            let grade = if is_ours { "warn" } else { "note" };
+            checkup.say(grade, "database", &format!("{name} is not covered: {why}"));
+        }
+    }
 }
 
 /// Starts a harmless program in it, as only the kernel can say whether it is to be had.

@@ -137,7 +137,7 @@ impl UndoCommand {
 
 /// With the saves of format version 1 turned into steps.
 pub(super) fn open_store(judge: &Judge) -> Result<Store<'_>> {
-    let store = Store::open(&judge.places, &judge.config.undo);
+    let store = Store::open(&judge.places, &judge.config);
     for failure in store.migrate().unwrap_or_else(|error| vec![error]) {
         writeln!(io::stderr(), "guard-exec: warning: {failure:#}")?;
     }

@@ -2,6 +2,7 @@
 
 use super::view::View;
 use crate::effects::Environment;
+use crate::rules::lists::{DATABASE_PREFIXES, DATABASE_URL_VARIABLES, ENVIRONMENT_VARIABLES};
 
 impl View<'_> {
     /// Sorted. Some may have been unset since.
@@ -25,7 +26,23 @@ impl View<'_> {
     }
 
     pub fn environment(self) -> Environment {
-        let assigned = self.assigned_names().map(|name| (name.clone(), self.exported(&name)));
+        self.environment_of(self.assigned_names())
+    }
+
+    /// With only the variables that may name a database, which is cheap enough for every program.
+    pub fn brief_environment(self) -> Environment {
+        let is_wanted = |name: &&str| {
+            DATABASE_PREFIXES.iter().any(|start| name.starts_with(start))
+                || DATABASE_URL_VARIABLES.contains(name)
+                || ENVIRONMENT_VARIABLES.contains(name)
+        };
+        self.environment_of(
+            self.state.variables.capitalised_names().filter(is_wanted).map(Into::into),
+        )
+    }
+
+    fn environment_of(self, names: impl Iterator<Item = String>) -> Environment {
+        let assigned = names.map(|name| (name.clone(), self.exported(&name)));
         Environment { assigned: assigned.collect(), is_cleared: !self.state.variables.inherits }
     }
 }

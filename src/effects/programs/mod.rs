@@ -142,7 +142,7 @@ fn steps_of_reading(plan: Plan, mut usage: Usage, argv: &[Argument]) -> Vec<Step
         is_redirected: *outside.channel(1) != Channel::Outside,
         environment: match builtin::has_rule(name, "production.") {
             true => outside.environment(),
-            false => Default::default(),
+            false => outside.brief_environment(),
         },
         ..usage.invocation(outside.cwd(), argv)
     };

@@ -22,6 +22,10 @@ impl EnvFile {
         Self(dotenv_compat::parse(content.as_bytes()))
     }
 
+    pub fn names(&self) -> impl Iterator<Item = &str> {
+        self.0.iter().map(|(name, _)| name.as_str())
+    }
+
     /// With each `$NAME`, `${NAME}` and `${NAME:-default}` filled in from `outer`, else from the file.
     pub fn value(&self, name: &str, outer: impl Fn(&str) -> Option<String>) -> Option<String> {
         self.expanded(name, &outer, &mut { MOST_FILLED_IN })

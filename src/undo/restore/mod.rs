@@ -15,6 +15,7 @@ mod jj;
 mod obstacle;
 mod owner;
 mod plan;
+mod servers;
 mod writing;
 
 use std::path::PathBuf;

@@ -9,7 +9,7 @@ use super::context::{Context, Rest, Selection};
 use super::files::{self, Item};
 use super::obstacle::Obstacle;
 use super::owner::{Owner, Unit};
-use super::{data_folders, databases, git, jj};
+use super::{data_folders, databases, git, jj, servers};
 use crate::host::ancestry::Process;
 use crate::host::git::Repository;
 use crate::host::process;
@@ -59,7 +59,7 @@ impl Plan {
 
         let left_to_jj = jj::claim(&mut rest);
         repositories.retain(|folder| !jj::claim_repository(&left_to_jj, folder, &mut rest));
-        let mut owners: Vec<Box<dyn Owner>> = Vec::new();
+        let mut owners = servers::plan(&context, &mut rest);
         for folder in &repositories {
             owners.extend(git::plan(&context, folder, &repositories, &mut rest)?);
         }

@@ -2,13 +2,16 @@
 
 pub mod content;
 mod databases;
+pub mod dumps;
 pub mod index;
 pub mod journal;
+mod logins;
 mod migration;
 mod moving;
 pub mod records;
 mod sameness;
 pub mod sealed;
+mod server_notes;
 mod sweep;
 
 use std::collections::HashMap;
@@ -25,10 +28,12 @@ use anyhow::{Context, Result};
 use serde::{Deserialize, Serialize};
 
 use super::file_state::{self, FileState, Hash, Time};
+use crate::config::Config;
 use crate::config::launch::UndoSettings;
 use crate::host::places::Places;
 use crate::host::signals::ChangedAction;
 use crate::host::state;
+use crate::policy::databases::Database;
 use crate::text;
 use content::{Content, MEGABYTE};
 
@@ -42,6 +47,9 @@ pub struct Store<'a> {
     /// The guard's state, which no checkpoint may hold.
     pub state: &'a Path,
     pub content: Content,
+    production: Vec<&'a str>,
+    home: &'a Path,
+    dumps: dumps::Memory,
     folder: PathBuf,
     needs_sweep: AtomicBool,
     lock_patience: Duration,
@@ -69,10 +77,13 @@ struct Counters {
 }
 
 impl<'a> Store<'a> {
-    pub fn open(places: &'a Places, settings: &'a UndoSettings) -> Self {
+    pub fn open(places: &'a Places, config: &'a Config) -> Self {
         let folder = places.undo_store();
         Self {
-            settings,
+            settings: &config.undo,
+            production: config.production_globs(),
+            home: &places.home,
+            dumps: Default::default(),
             state: &places.state,
             content: Content::new(folder.join("content")),
             folder,
@@ -199,6 +210,9 @@ impl<'a> Store<'a> {
 
     /// What is at `path`, with its content kept unless that is too large or cannot be read.
     pub fn look_and_keep(&self, path: &Path) -> io::Result<Option<FileState>> {
+        if let Some(database) = Database::at(path) {
+            return Ok(self.database_after_step(&database));
+        }
         let mut found = file_state::look(path)?;
         if let Some(state) = &mut found
             && state.is_file()

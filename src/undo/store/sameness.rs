@@ -18,7 +18,9 @@ impl Store<'_> {
             staged(one).is_some_and(|ours| Some(ours) == staged(other))
         };
         one.has_rights_of(other)
-            && (one.has_content_of(other) || path.ends_with("index") && stages_the_same())
+            && (one.has_content_of(other)
+                || path.ends_with("index") && stages_the_same()
+                || self.is_same_dump(path, one, other))
     }
 
     /// A hash of what this content stages, as the index of the repository in `folder`.

@@ -165,6 +165,12 @@ impl Origins {
         match after {
             None if is_the_users && record.time.age() < DAY => Worth::InUse,
             None if is_the_users || is_small => Worth::OnlyCopy,
+            // A server's database that has been emptied.
+            Some(left)
+                if path.is_relative() && before.iter().any(|it| it.size() > 2 * left.size()) =>
+            {
+                Worth::OnlyCopy
+            }
             Some(_) if is_the_users && (is_first || is_small) => Worth::Original,
             _ => Worth::Earlier,
         }
