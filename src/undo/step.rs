@@ -91,7 +91,7 @@ pub fn begin(judge: &Judge, request: &Request, is_enough: &dyn Fn(&Saved) -> boo
 
 /// Tells this workspace's history, in this store, from any other.
 pub fn history_name(judge: &Judge) -> PathBuf {
-    let store = Store::open(&judge.places, &judge.config.undo);
+    let store = Store::open(&judge.places, &judge.config);
     store.history_folder(judge.workspace.root.as_deref()).path
 }
 

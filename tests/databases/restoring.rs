@@ -18,7 +18,11 @@ fn a_loss_is_shown_undone_and_redone(world: &World, server: &Server) {
     assert!(diff.contains("orders: 500 rows before, 0 after"), "{diff}");
     assert!(diff.contains("notes: made, with 1 row"), "{diff}");
 
-    let preview = undo(world, &[]);
+    let report = succeeded(guard(world, &["report"]));
+    assert!(report.contains("orders: 500 rows before, 0 after"), "{report}");
+    let (_, command) = report.split_once("guard-exec undo 1 -- ").expect(&report);
+
+    let preview = undo(world, &["1", "--", command.lines().next().unwrap()]);
     assert!(
         preview.contains("orders: 0 to 500 rows") && preview.contains("1 database"),
         "{preview}"

@@ -11,7 +11,7 @@ use super::runs;
 use crate::cli::current_folder;
 use crate::cli::undo::{past_to_show, summary, texts, wording};
 use crate::judge::Judge;
-use crate::undo::{self, Change, Entry, Id, Net, Past, Standing, Store, count_of};
+use crate::undo::{self, Change, DatabaseChange, Entry, Id, Net, Past, Standing, Store, count_of};
 use crate::{patch, text};
 
 /// More lost files than this in one folder are one item.
@@ -248,23 +248,34 @@ impl Part<'_> {
                 ));
             }
         }
-        for database in self.net.databases.iter().filter(|database| !database.tables.is_empty()) {
-            let tables = summary::tables(database).collect::<Vec<_>>().join("; ");
-            let item = || {
-                Item::new(
-                    format!("{}: {}", self.shown(&database.path), clean(&tables)),
-                    Some(self.undo_at(&database.path, &[&database.path])),
-                )
+        self.net.databases.iter().for_each(|database| self.add_database(database, changes));
+    }
+
+    /// An item for each table, the one that lost most rows first.
+    fn add_database(&self, database: &DatabaseChange, changes: &mut Changes) {
+        let (path, name) = (&database.path, self.shown(&database.path));
+        let item = |table: &str| {
+            // A server's address is long, and is what a narrow page may cut off.
+            let what = match path.is_relative() {
+                true => format!("{}, in {name}", (self.clean)(table)),
+                false => format!("{name}: {}", (self.clean)(table)),
             };
-            if database
-                .tables
-                .iter()
-                .any(|(_, before, after)| before.is_some_and(|it| it > after.unwrap_or(0)))
-            {
-                changes.lost.push(item());
+            Item::new(what, Some(self.undo_at(path, &[path])))
+        };
+        let losses = database
+            .tables
+            .iter()
+            .map(|(_, before, after)| before.unwrap_or(0).saturating_sub(after.unwrap_or(0)));
+        let mut tables: Vec<_> = losses.zip(summary::tables(database)).collect();
+        tables.sort_by_key(|(lost, _)| std::cmp::Reverse(*lost));
+        match tables.iter().filter(|(lost, _)| *lost > 0).count() {
+            0 => {}
+            1 => changes.lost.push(item(&tables[0].1)),
+            all => {
+                changes.lost.push(item(&format!("{}, and rows of {} more", tables[0].1, all - 1)))
             }
-            changes.databases.push(item());
         }
+        changes.databases.extend(tables.iter().map(|(_, table)| item(table)));
     }
 
     /// The command that takes back what the run did to these files, which lie at or below `top`.

@@ -59,7 +59,13 @@ pub fn write(out: &mut impl Write, report: &Report, full: bool) -> io::Result<()
         MOST_FILES,
         "--full",
     )?;
-    page.section("Databases", &entries(&changes.databases), MOST_FILES, "--full")?;
+    // One command takes back all tables of a database.
+    let (mut tables, mut command) = (entries(&changes.databases), None);
+    for (_, own) in &mut tables {
+        let is_repeated = std::mem::replace(&mut command, own.clone()) == *own;
+        own.take_if(|_| is_repeated);
+    }
+    page.section("Databases", &tables, MOST_FILES, "--full")?;
     page.section("Commits", &entries(&changes.commits), MOST_COMMITS, "--full")?;
     let git: Vec<_> = changes.git.iter().map(|change| (change.clone(), None)).collect();
     page.section("Git", &git, MOST_COMMITS / 2, "--full")?;

@@ -17,6 +17,7 @@ use anyhow::Result;
 use super::current_folder;
 use crate::config::Overrides;
 use crate::judge::Judge;
+use crate::policy::databases::Database;
 use crate::undo::{self, Id, Store, Wanted};
 use restoring::Manner;
 use steps::Steps;
@@ -146,6 +147,9 @@ pub(super) fn open_store(judge: &Judge) -> Result<Store<'_>> {
 
 /// Steps know paths with no link above them. The path itself may be a link, or gone.
 fn resolve(cwd: &Path, path: &Path) -> PathBuf {
+    if let Some(database) = Database::at(path) {
+        return database.path();
+    }
     let mut resolved = PathBuf::new();
     for part in cwd.join(path).components() {
         resolved = resolved.canonicalize().unwrap_or(resolved);

@@ -84,7 +84,7 @@ impl From<anyhow::Error> for Failure {
 
 impl<'a> Additions<'a> {
     pub fn new(judge: &'a Judge, run: String) -> Self {
-        let store = Store::open(&judge.places, &judge.config.undo).without_waiting();
+        let store = Store::open(&judge.places, &judge.config).without_waiting();
         let folder = store.history_folder(judge.workspace.root.as_deref());
         let (journal, remembered, calls, ledgers) = Default::default();
         Self {
@@ -190,7 +190,7 @@ impl<'a> Additions<'a> {
         &mut self,
         work: impl FnOnce(&mut Self, &mut History) -> Result<T>,
     ) -> Result<T, Failure> {
-        let store = Store::open(&self.judge.places, &self.judge.config.undo).without_waiting();
+        let store = Store::open(&self.judge.places, &self.judge.config).without_waiting();
         let mut history = History::lock_with(&store, self.folder.clone(), &mut self.journal)?;
         let result = work(self, &mut history);
         self.journal = mem::take(&mut history.journal);
