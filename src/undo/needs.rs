@@ -8,10 +8,12 @@ use super::checkpoint::Scope;
 use super::databases::Wanted;
 use super::history::own_folders;
 use super::losses::{Harm, Loss};
+use super::sqlite;
 use crate::effects::{Access, Effect, Invocation, Place};
 use crate::host::git::{Repository, work_tree_of};
 use crate::judge::Judge;
 use crate::policy::{Decision, Map, Reliance, Zone};
+use crate::rules::lists::SQLITE_CLIENTS;
 use crate::text;
 
 /// The mode that `/tmp` and its kin have.
@@ -76,11 +78,18 @@ impl Needs {
             self.databases.mentions.retain(|mention| mention.login.is_ok());
         }
         for finding in decision.findings() {
-            self.databases.is_at_stake |=
-                ["sql", "database", "migration"].iter().any(|it| finding.rule.is_in(it));
-            let Some(Reliance::Databases(paths)) = &finding.relaxed else { continue };
-            let files = paths.iter().filter(|path| path.is_absolute());
-            self.losses.extend(files.map(|file| Loss::at(file.clone(), Harm::Overwritten)));
+            if !["sql", "database", "migration"].iter().any(|it| finding.rule.is_in(it)) {
+                continue;
+            }
+            self.databases.is_at_stake = true;
+            let files = match &finding.relaxed {
+                Some(Reliance::Databases(paths)) => paths.clone(),
+                _ => Vec::from_iter(
+                    finding.effect.and_then(|it| sqlite_file(&decision.analysis().effects[it])),
+                ),
+            };
+            let files = files.into_iter().filter(|path| path.is_absolute());
+            self.losses.extend(files.map(|file| Loss::at(file, Harm::Overwritten)));
         }
     }
 
@@ -175,6 +184,13 @@ fn may_change_a_project(map: &Map, decision: &Decision) -> bool {
     };
     decision.analysis().calls_start_up_function
         || decision.counted().any(|(_, effect)| may_change(effect))
+}
+
+/// The one that SQLite's client is given.
+fn sqlite_file(effect: &Effect) -> Option<PathBuf> {
+    let run = effect.run().filter(|run| SQLITE_CLIENTS.contains(&run.name))?;
+    let name = text::to_path(run.operands.first()?.text.known()?);
+    run.cwd.as_ref()?.join(name).canonicalize().ok().filter(|file| sqlite::has_header(file))
 }
 
 /// git runs the project's hooks, but hardly any of those touch a database.

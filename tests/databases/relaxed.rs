@@ -108,4 +108,9 @@ fn a_loss_in_an_sqlite_file_passes_if_that_is_saved() {
     ] {
         assert!(!passes(&world, script), "{script}");
     }
+
+    world.approve_all("");
+    succeeded(run(&world, "sqlite3 ~/notes/other.db 'delete from t'"));
+    undo(&world, &[]);
+    assert_eq!(sqlite("../notes/other.db", "select a from t"), "1\n");
 }
