@@ -100,7 +100,7 @@ impl<'a> Reads<'a> {
         {
             return None;
         }
-        self.of_path(resolver.glance(opening)?).filter(|_| opening.reads)
+        self.of_path(resolver.glance(opening)?).filter(|read| opening.reads || read.path.is_dir())
     }
 
     /// As `at_stake`, for a path that leads through no link.
@@ -113,10 +113,7 @@ impl<'a> Reads<'a> {
         if in_store.is_none() && !self.denied.covers(&self.map, &path) {
             return None;
         }
-        // The names in a folder are no secret.
-        let is_folder = path.is_dir();
-        self.has_entered_a_store |= is_folder;
-        (!is_folder).then_some(Read { path, in_store })
+        Some(Read { path, in_store })
     }
 
     fn refresh(&mut self) {
@@ -153,13 +150,18 @@ impl<'a> Reads<'a> {
 
     /// `is_made` tells whether the run has made the file.
     pub fn settle(
-        &self,
+        &mut self,
         read: &Read,
         caller: &Caller,
         owner: &Owner,
         is_made: &dyn Fn() -> bool,
         approvals: &Approvals,
     ) -> Outcome {
+        // The names in a folder are no secret.
+        if read.path.is_dir() {
+            self.has_entered_a_store = true;
+            return Outcome::GO_ON;
+        }
         let is_secret = |name: &&PathBuf| {
             self.map.zone(name) != Zone::Workspace
                 && !self.is_own_tool(caller, name)

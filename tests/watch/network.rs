@@ -289,3 +289,31 @@ fn the_agent_and_package_managers_reach_their_own_servers() {
     succeeded(online(&world, &["wrap", "--sandbox", "watch", "--", "python3", "-c", agent], ""));
     assert_eq!(heard(&world), "other.test /model\n");
 }
+
+#[test]
+fn the_report_lists_the_hosts_with_their_programs_and_what_was_refused() {
+    let world = world(LIST);
+    let script = "curl https://good.test; python3 https://good.test; curl https://api.good.test:8443; curl http://other.test; :";
+    let night = ["wrap", "--unattended", "--", "./tool", "-c", r#"./tool -c "$SCRIPT"; :"#];
+    succeeded(online(&world, &night, &format!("PATH=/usr/bin; {CLIENTS}{script}")));
+    let report = succeeded(world.guard().arg("report").output().unwrap());
+    let hosts = "\nHosts reached\n  api.good.test:8443  by curl\n  good.test  by curl, python3\n";
+    assert!(report.contains(hosts) && report.contains("curl connects to other.test"), "{report}");
+}
+
+#[test]
+fn git_reaches_its_remotes_over_https_and_ssh() {
+    let world = world(LIST);
+    world.git(&["remote", "add", "web", "https://other.test/shop.git"]);
+    world.git(&["remote", "add", "work", "ssh://alias:25/shop.git"]);
+    let git =
+        "git -c http.sslVerify=false -c 'core.sshCommand=ssh -o HostName=192.0.2.8' ls-remote";
+    passes(&world, &format!("{git} web 2>/dev/null || :; timeout 3 {git} work 2>/dev/null || :"));
+    assert!(
+        heard(&world).contains("other.test /shop.git") && heard(&world).contains("connected 25"),
+        "{}",
+        heard(&world)
+    );
+    let said = stderr(&watched(&world, &format!("{git} https://six.test/other.git")));
+    assert!(said.contains("connects to six.test"), "{said}");
+}

@@ -1,6 +1,6 @@
 //! A report's content. Every text in it is redacted, and fit for JSON but not yet for a terminal.
 
-use std::collections::HashSet;
+use std::collections::{BTreeMap, BTreeSet, HashSet};
 
 use anyhow::Result;
 use serde::Serialize;
@@ -27,6 +27,8 @@ pub struct Report {
     /// What left the machine.
     pub sent: Vec<Item>,
     pub processes: Vec<Job>,
+    /// Those that the watch saw reached.
+    pub hosts: Vec<Host>,
     #[serde(flatten)]
     pub changes: Changes,
 }
@@ -53,6 +55,13 @@ pub struct Job {
     pub end: String,
 }
 
+#[derive(Default, Serialize)]
+pub struct Host {
+    pub host: String,
+    pub ports: BTreeSet<u16>,
+    pub programs: BTreeSet<String>,
+}
+
 impl Report {
     pub fn of(judge: &Judge, store: &Store, run: Run) -> Result<Self> {
         let redactor = judge.redactor()?;
@@ -75,6 +84,7 @@ impl Report {
                 .into_iter()
                 .map(job)
                 .collect(),
+            hosts: hosts(&run, &clean),
             run: run.name,
             changes,
         })
@@ -118,6 +128,17 @@ fn refusals(judge: &Judge, run: &Run) -> Vec<Refusal> {
     }
     all.sort_by_key(|refusal| refusal.approve.is_none());
     all
+}
+
+fn hosts(run: &Run, clean: &dyn Fn(&str) -> String) -> Vec<Host> {
+    let mut all = BTreeMap::<_, Host>::new();
+    for reached in run.records.iter().flat_map(|record| &record.reached) {
+        let new = || Host { host: clean(&reached.host), ..Host::default() };
+        let host = all.entry(&reached.host).or_insert_with(new);
+        host.ports.insert(reached.port);
+        host.programs.insert(clean(&reached.program));
+    }
+    all.into_values().collect()
 }
 
 /// Undo knows the pushes that moved a branch, and how to take those back. The log knows the rest.

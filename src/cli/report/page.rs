@@ -3,7 +3,7 @@
 use std::io::{self, Write};
 
 use super::changes::{File, Item};
-use super::facts::Report;
+use super::facts::{Host, Report};
 use crate::cli::undo::wording;
 use crate::text::printable;
 use crate::undo::Id;
@@ -69,6 +69,8 @@ pub fn write(out: &mut impl Write, report: &Report, full: bool) -> io::Result<()
     page.section("Commits", &entries(&changes.commits), MOST_COMMITS, "--full")?;
     let git: Vec<_> = changes.git.iter().map(|change| (change.clone(), None)).collect();
     page.section("Git", &git, MOST_COMMITS / 2, "--full")?;
+    let hosts: Vec<_> = report.hosts.iter().map(|host| (reached(host), None)).collect();
+    page.section("Hosts reached", &hosts, MOST_FILES, "--full")?;
     page.steps(report)?;
 
     match (&changes.undo, &changes.kept_until) {
@@ -133,6 +135,15 @@ fn attention(report: &Report) -> Vec<(&'static str, Vec<Entry>)> {
     ];
     all.retain(|(_, entries)| !entries.is_empty());
     all
+}
+
+/// The web's own ports go without saying.
+fn reached(Host { host, ports, programs }: &Host) -> String {
+    let is_usual = ports.iter().all(|port| matches!(port, 80 | 443));
+    let ports: Vec<_> = ports.iter().map(u16::to_string).collect();
+    let ports = if is_usual { String::new() } else { format!(":{}", ports.join(",")) };
+    format!("{host}{ports}  by {}", Vec::from_iter(programs.iter().map(String::as_str)).join(", "))
+        .replace('\n', "\\n")
 }
 
 fn entries(items: &[Item]) -> Vec<Entry> {

@@ -16,6 +16,7 @@ use anyhow::Result;
 
 pub use owners::{Origin, Owner};
 
+use super::file_state::Time;
 use super::gap::NotSaved;
 use super::history::History;
 use super::store::index::Index;
@@ -37,9 +38,11 @@ pub struct Additions<'a> {
     store: Store<'a>,
     folder: HistoryFolder,
     run: String,
-    /// As last read, and how often it was found changed.
+    /// As last read.
     journal: Journal,
-    readings: u64,
+    /// The times of its open steps, and how often those have changed.
+    beginnings: Vec<Time>,
+    turns: u64,
     /// Each step that the journal has shown, by its key.
     remembered: HashMap<String, OpenStep>,
     /// The key of the hook's call that has started a process, by that one's name.
@@ -93,7 +96,8 @@ impl<'a> Additions<'a> {
             folder,
             run,
             journal,
-            readings: 0,
+            beginnings: Vec::new(),
+            turns: 0,
             remembered,
             calls,
             ledgers,
@@ -107,16 +111,20 @@ impl<'a> Additions<'a> {
             debug::if_failed("read undo's journal", self.journal.refresh(&self.folder));
             self.take_in_journal();
         }
-        self.readings
+        self.turns
     }
 
     fn take_in_journal(&mut self) {
-        self.readings += 1;
         if self.remembered.len() > MOST_REMEMBERED {
             (self.remembered, self.calls) = Default::default();
         }
         let open = self.journal.open_steps();
-        self.remembered.extend(open.iter().map(|step| (step.key.clone(), step.without_files())));
+        if !open.iter().map(|step| step.time).eq(self.beginnings.iter().copied()) {
+            self.beginnings = open.iter().map(|step| step.time).collect();
+            self.turns += 1;
+            self.remembered
+                .extend(open.iter().map(|step| (step.key.clone(), step.without_files())));
+        }
         self.ledgers.retain(|key, ledger| {
             let is_open = open.iter().any(|step| step.key == *key);
             if ledger.has_begun && !is_open {

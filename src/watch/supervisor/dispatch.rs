@@ -26,7 +26,7 @@ const MOST_KNOWN: usize = 64;
 
 /// Finding a caller's step takes several times as long as the rest of a call.
 pub struct Known<'a> {
-    /// The thread, its program, and how often undo's journal had changed.
+    /// The thread, its program, and how often steps had begun or ended.
     key: (u32, Option<Program>, u64),
     since: Instant,
     caller: Caller<'a>,
