@@ -30,6 +30,8 @@ lists:
   # ClickHouse, Elasticsearch, CouchDB, Redshift, and DigitalOcean's managed databases.
   database_ports: ["5432", "5433", "6432", "6543", "3306", "33060", "1433", "1521", "27017", "27018", "6379",
     "6380", "9042", "26257", "7687", "8123", "9440", "9200", "5984", "5439", "25060", "25061"]
+  # The Unix socket of a database that undo can save has one of these in its name.
+  database_socket_words: [sql, my, maria]
   # A process of one of these also goes by the name of its script or module.
   script_runners: [python*, pypy*, node, nodejs, bun, deno, ruby*, perl*, php*, sh, dash, bash, zsh]
   # What these services change for a step, the watch does not see. So all that changes in the workspace is the step's.

@@ -13,7 +13,7 @@ use crate::text;
 const LISTENS_ON_TCP: &str = "0A";
 const LISTENS_ON_UNIX: &str = "00010000";
 
-#[derive(Clone, Debug, Eq, Ord, PartialEq, PartialOrd)]
+#[derive(Clone, Debug, Eq, Hash, Ord, PartialEq, PartialOrd)]
 pub enum Endpoint {
     /// On 127.0.0.1 or ::1.
     Port(u16),

@@ -9,6 +9,8 @@ mod caller;
 #[cfg(target_os = "linux")]
 mod changes;
 #[cfg(target_os = "linux")]
+mod databases;
+#[cfg(target_os = "linux")]
 mod denied;
 #[cfg(target_os = "linux")]
 mod findings;

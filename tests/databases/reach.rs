@@ -168,3 +168,27 @@ fn a_command_that_the_guard_becomes_is_a_step_and_a_check_connects_to_nothing() 
     undo(&world, &[]);
     assert_eq!(server.orders(), 500);
 }
+
+#[test]
+fn under_the_watch_a_database_that_only_a_program_names_is_saved_before_it_connects() {
+    let (world, server) = (World::new(), Server::new(Kind::Postgres));
+    world.write_program("tool", std::fs::read("/bin/bash").unwrap());
+    let psql = crate::servers::program("psql");
+    let script = format!(
+        "export DATABASE_URL={}; {psql:?} $DATABASE_URL -c 'delete from orders'",
+        server.url("shop_dev")
+    );
+    world.write("~/script", script);
+    let orders = server.orders();
+    succeeded(guard(&world, &["--sandbox", "watch", "-c", "./tool ~/script"]));
+    assert_eq!(server.orders(), 0);
+    let mut restore = world.guard();
+    succeeded(
+        restore
+            .env("DATABASE_URL", server.url("shop_dev"))
+            .args(["undo", "--yes"])
+            .output()
+            .unwrap(),
+    );
+    assert_eq!(server.orders(), orders);
+}

@@ -317,3 +317,17 @@ fn git_reaches_its_remotes_over_https_and_ssh() {
     let said = stderr(&watched(&world, &format!("{git} https://six.test/other.git")));
     assert!(said.contains("connects to six.test"), "{said}");
 }
+
+#[test]
+fn the_approval_program_is_not_held_to_the_list() {
+    let world = world("");
+    let asking = "#!/bin/sh\ncat ~/.netrc >/dev/null && curl -s http://other.test/ask >/dev/null && echo allow\n";
+    let program = world.write_program("~/approver", asking);
+    world.configure(&format!("version: 1\n{LIST}\napproval: {{command: [{program:?}]}}\n"));
+    succeeded(online(
+        &world,
+        &["wrap", "--sandbox", "watch", "--", "bash", "-c", "rm ~/notes/todo.txt"],
+        "",
+    ));
+    assert_eq!(heard(&world), "other.test /ask\n");
+}

@@ -283,3 +283,31 @@ fn each_random_loss_is_a_question_or_comes_back_exactly() {
         );
     }
 }
+
+#[test]
+fn under_a_hook_an_earlier_calls_job_is_no_part_of_a_later_call() {
+    let world = world();
+    for (name, command) in [("first", "./serve"), ("second", "./tidy")] {
+        let call = serde_json::json!({"tool": "bash", "input": {"command": command}});
+        world.write(&format!("~/{name}.json"), call.to_string());
+    }
+    let hook = |name: &str| format!("{} hook generic <~/{name}.json", crate::common::GUARD);
+    let job = "until [ -e go ]; do /bin/sleep 0.05; done; /bin/rm src/draft.rs";
+    let tidy = "/bin/touch go; /bin/rm old.log";
+    let agent = format!(
+        "{}; ./tool -c '{job}' & /bin/sleep 0.2; {}; ./tool -c '{tidy}'; wait",
+        hook("first"),
+        hook("second")
+    );
+    succeeded(
+        world
+            .guard()
+            .args(["wrap", "--sandbox", "watch", "--", "./tool", "-ec", &agent])
+            .output()
+            .unwrap(),
+    );
+    let changed_by =
+        |file| succeeded(world.guard().args(["undo", "--list", "--", file]).output().unwrap());
+    let (draft, log) = (changed_by("src/draft.rs"), changed_by("old.log"));
+    assert!(draft.contains("./serve") && log.contains("./tidy"), "{draft}{log}");
+}

@@ -18,6 +18,7 @@ use crate::gate::grants::Scope;
 use crate::gate::question::{Answer, Question, Screen, clipped};
 use crate::gate::run::Position;
 use crate::gate::store::VERSION;
+use crate::host::helper::OWN_HELPER;
 use crate::host::signals::{self, HeldSignals};
 use crate::host::terminal::Terminal;
 use crate::judge::Judge;
@@ -39,6 +40,7 @@ pub fn ask(
     command
         .args(&judge.config.approval.command[1..])
         .env(within, value.unwrap_or_default())
+        .env(OWN_HELPER, "1")
         .envs(path_without_shims(judge).map(|path| ("PATH", path)))
         // Not the workspace, where the agent could put a file that the program would load.
         .current_dir("/");

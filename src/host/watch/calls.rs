@@ -14,6 +14,7 @@ use super::memory;
 use super::paths::{Opening, Resolver};
 use super::processes::{self, Receivers};
 use super::sockets::{self, AddressQuery};
+use crate::host::listeners::Endpoint;
 
 /// In place of a folder's descriptor, it marks a call that only asks whether a supervisor is there.
 pub(super) const PROBE: i32 = -0x6775_6172;
@@ -27,8 +28,7 @@ pub enum Call {
     Signals(Receivers, i32),
     /// A descriptor, and an address beyond loopback.
     Connects(i32, SocketAddr),
-    /// To the Unix socket of this name.
-    ConnectsHere(PathBuf),
+    ConnectsHere(Endpoint),
     /// A datagram to each of these, which are beyond loopback.
     Sends(Vec<SocketAddr>),
     AsksForAddress(AddressQuery),
@@ -56,7 +56,7 @@ pub fn decode(resolver: &Resolver, held: &Held) -> io::Result<Call> {
     Ok(match number {
         libc::SYS_connect => match sockets::remote_address(thread, arguments[1], arguments[2])? {
             Some(server) => Call::Connects(arguments[0] as i32, server),
-            None => sockets::unix_path(thread, arguments[1], arguments[2])
+            None => sockets::endpoint(thread, arguments[1], arguments[2])
                 .map_or(Call::Harmless, Call::ConnectsHere),
         },
         libc::SYS_sendto | libc::SYS_sendmsg | libc::SYS_sendmmsg => {

@@ -5,7 +5,6 @@ use std::io;
 use std::net::{IpAddr, Ipv4Addr, Ipv6Addr, SocketAddr, SocketAddrV6};
 use std::os::fd::{AsFd, AsRawFd, OwnedFd};
 use std::os::unix::ffi::OsStrExt;
-use std::path::PathBuf;
 
 use rustix::fs::OFlags;
 use rustix::io::Errno;
@@ -14,6 +13,7 @@ use rustix::net::{self, AddressFamily, Shutdown, SocketFlags, SocketType, ipprot
 use super::listener::Held;
 use super::{memory, processes};
 use crate::host::ancestry::Process;
+use crate::host::listeners::Endpoint;
 
 /// `TCP_CLOSE`: neither connected nor on its way.
 const UNCONNECTED: u8 = 7;
@@ -163,12 +163,15 @@ pub(super) fn remote_address(thread: u32, at: u64, length: u64) -> io::Result<Op
     Ok(decode(&bytes[..length]).filter(|address| !is_here(address.ip().to_canonical())))
 }
 
-pub(super) fn unix_path(thread: u32, at: u64, length: u64) -> Option<PathBuf> {
-    let mut bytes = [0; size_of::<libc::sockaddr_un>()];
+/// For a `sockaddr` that is none beyond loopback.
+pub(super) fn endpoint(thread: u32, at: u64, length: u64) -> Option<Endpoint> {
+    let mut bytes = [0; size_of::<libc::sockaddr_storage>()];
     let bytes = bytes.get_mut(..length as u32 as usize)?;
     memory::read(thread, at, bytes).ok()?;
-    let path = bytes.strip_prefix(&(libc::AF_UNIX as u16).to_ne_bytes())?;
-    Some(OsStr::from_bytes(path.split(|byte| *byte == 0).next()?).into())
+    let Some(path) = bytes.strip_prefix(&(libc::AF_UNIX as u16).to_ne_bytes()) else {
+        return decode(bytes).map(|address| Endpoint::Port(address.port()));
+    };
+    Some(Endpoint::Socket(OsStr::from_bytes(path.split(|byte| *byte == 0).next()?).into()))
 }
 
 fn decode(bytes: &[u8]) -> Option<SocketAddr> {

@@ -61,6 +61,8 @@ struct Ledger {
     names: Vec<PathBuf>,
     /// It has been seen open in the journal.
     has_begun: bool,
+    /// It is to begin though no file has been added.
+    must_begin: bool,
     /// We have begun it, so nobody else waits for its end.
     is_ours: bool,
     last_change: Instant,
@@ -142,6 +144,13 @@ impl<'a> Additions<'a> {
         root.into_iter().for_each(|root| self.ledger(owner).add_name(&root));
     }
 
+    /// Sees to it that the owner's step is open in the journal. Returns false as `flush` does.
+    pub fn begin(&mut self, owner: &Owner) -> bool {
+        let ledger = self.ledger(owner);
+        ledger.must_begin = !ledger.has_begun;
+        self.flush()
+    }
+
     pub fn has_batch(&self) -> bool {
         self.ledgers.values().any(Ledger::has_batch)
     }
@@ -158,7 +167,9 @@ impl<'a> Additions<'a> {
             Err(Failure::NotSaved(why)) => debug::say(|| format!("cannot record changes: {why}")),
             Ok(()) => {}
         }
-        self.ledgers.values_mut().for_each(|it| (it.batch, it.names) = Default::default());
+        self.ledgers
+            .values_mut()
+            .for_each(|it| (it.batch, it.names, it.must_begin) = Default::default());
         true
     }
 
@@ -217,7 +228,7 @@ impl<'a> Additions<'a> {
             ledger.is_ours |= !is_open;
             let names = ledger.names.iter().cloned().map(StoredPath).collect();
             history.append(Event::Join { key, files: ledger.batch.clone(), names })?;
-            (ledger.batch, ledger.names) = Default::default();
+            (ledger.batch, ledger.names, ledger.must_begin) = Default::default();
         }
         Ok(())
     }
@@ -258,6 +269,7 @@ impl Ledger {
             batch,
             names,
             has_begun,
+            must_begin: false,
             is_ours: false,
             last_change,
             spent,
@@ -267,7 +279,7 @@ impl Ledger {
     }
 
     fn has_batch(&self) -> bool {
-        !self.batch.is_empty() || !self.names.is_empty()
+        self.must_begin || !self.batch.is_empty() || !self.names.is_empty()
     }
 
     fn add_name(&mut self, folder: &Path) {

@@ -7,6 +7,7 @@ use std::time::{Duration, Instant};
 
 use super::Supervisor;
 use crate::gate::audit::{self, Record};
+use crate::host::listeners::Endpoint;
 use crate::host::watch::calls::{self, Call};
 use crate::host::watch::files::{Change, Operation};
 use crate::host::watch::listener::{Held, Response};
@@ -18,7 +19,7 @@ use crate::watch::caller::{self, Caller};
 use crate::watch::network::{Client, Network};
 use crate::watch::outcome::Outcome;
 use crate::watch::reads::Read;
-use crate::watch::{changes, signals};
+use crate::watch::{changes, databases, signals};
 
 /// No id is given out twice within this time.
 const KNOWN_FOR: Duration = Duration::from_millis(250);
@@ -53,13 +54,11 @@ impl<'a> Supervisor<'a> {
                 None => Some(Outcome::GO_ON),
             },
             Call::Changes(changes) => self.change(held, changes, is_overdue),
-            Call::ConnectsHere(socket) => {
-                if lists::CONTAINER_SOCKETS.iter().any(|name| socket.ends_with(name)) {
-                    self.add_workspace(held);
-                }
-                Some(Outcome::GO_ON)
-            }
+            Call::ConnectsHere(_) if is_overdue => Some(Outcome::GO_ON),
+            Call::ConnectsHere(endpoint) => self.connect_here(held, endpoint),
             Call::Connects(_, server) if Network::is_name_service(server) => Some(Outcome::GO_ON),
+            // A guard may ask a model, or have its approval program ask the user.
+            Call::Connects(..) if self.is_a_guard(held) => Some(Outcome::GO_ON),
             Call::Connects(descriptor, server) => self.client_of(held).map(|client| {
                 self.network.connect(
                     client,
@@ -89,7 +88,7 @@ impl<'a> Supervisor<'a> {
     }
 
     fn read(&mut self, held: &Held, read: &Read) -> Option<Outcome> {
-        if self.guards.include(held.thread, processes::program_of(held.thread)) {
+        if self.is_a_guard(held) {
             return Some(Outcome::GO_ON);
         }
         let (caller, owner) = self.caller_of(held, None)?;
@@ -138,6 +137,30 @@ impl<'a> Supervisor<'a> {
         Some(outcome)
     }
 
+    fn connect_here(&mut self, held: &Held, endpoint: Endpoint) -> Option<Outcome> {
+        let is_for_containers = matches!(&endpoint, Endpoint::Socket(path) if lists::CONTAINER_SOCKETS.iter().any(|name| path.ends_with(name)));
+        if !self.judge.config.undo.enabled
+            || !is_for_containers && !databases::may_be_at(&endpoint, held.thread)
+            || self.is_a_guard(held)
+        {
+            return Some(Outcome::GO_ON);
+        }
+        let (caller, owner) = self.caller_of(held, None)?;
+        let additions = &mut self.changes.additions;
+        if !is_for_containers {
+            return Some(self.databases.settle(
+                self.judge,
+                endpoint,
+                caller.process(),
+                &owner,
+                additions,
+            ));
+        } else if !caller.is_the_agent() {
+            additions.add_workspace(&owner);
+        }
+        Some(Outcome::GO_ON)
+    }
+
     fn send(&mut self, held: &Held, servers: Vec<SocketAddr>) -> Option<Outcome> {
         for server in servers.into_iter().filter(|server| !Network::is_name_service(*server)) {
             let client = self.client_of(held)?;
@@ -174,15 +197,12 @@ impl<'a> Supervisor<'a> {
         self.listener.is_waiting(held.id).then_some((caller, owner))
     }
 
-    fn client_of(&mut self, held: &Held) -> Option<Client<'a>> {
-        self.caller_of(held, None).map(|(caller, owner)| Client::of(caller, owner))
+    fn is_a_guard(&self, held: &Held) -> bool {
+        self.guards.include(held.thread, processes::program_of(held.thread))
     }
 
-    /// The caller may change files unseen.
-    fn add_workspace(&mut self, held: &Held) {
-        if let Some((_, owner)) = self.caller_of(held, None).filter(|(it, _)| !it.is_the_agent()) {
-            self.changes.additions.add_workspace(&owner);
-        }
+    fn client_of(&mut self, held: &Held) -> Option<Client<'a>> {
+        self.caller_of(held, None).map(|(caller, owner)| Client::of(caller, owner))
     }
 
     /// The response to a call that could not be read.

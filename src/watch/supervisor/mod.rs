@@ -14,6 +14,7 @@ use rustix::event::{PollFd, PollFlags, Timespec, poll};
 use super::Subject;
 use super::caller::Guards;
 use super::changes::Changes;
+use super::databases::Databases;
 use super::network::{self, Network};
 use super::outcome::Outcome;
 use super::questions::Questions;
@@ -52,6 +53,7 @@ struct Supervisor<'a> {
     changes: Changes<'a>,
     reads: Reads<'a>,
     network: Network<'a>,
+    databases: Databases,
     questions: Questions<'a, Waiter>,
     /// Each with the time since when.
     postponed: Vec<(Held, Instant)>,
@@ -82,6 +84,7 @@ pub fn start(judge: &Judge, subject: Subject, exec: &Exec) -> Result<()> {
             changes: Changes::new(judge, run),
             reads: Reads::new(judge),
             network: Network::new(judge, run),
+            databases: Databases::default(),
             questions: Questions::new(judge, run),
             postponed: Vec::new(),
             end: None,
@@ -215,6 +218,7 @@ impl Supervisor<'_> {
                     self.flush();
                 }
                 News::Ended(child, status) => {
+                    self.databases.note_end(child);
                     for waiter in self.questions.take_answer(child, status.success()) {
                         match waiter {
                             Waiter::Call(held) => self.settle(held, None),
