@@ -4,7 +4,7 @@ set -eu
 
 usage() {
   cat <<'TEXT'
-Usage: ./install.sh [--from ARCHIVE] [--prefix DIR] [--uninstall]
+Usage: ./install.sh [--from ARCHIVE] [--prefix DIR] [--uninstall [--purge]]
 
 Installs DIR/bin/guard-exec, its man page and its completions, and makes the
 shims. It needs no root. In an unpacked release it takes the binary that is
@@ -13,7 +13,9 @@ there. In the source it builds one, which needs Rust and a C compiler.
   --from ARCHIVE  take the binary from a release archive, which is checked
                   against ARCHIVE.sha256 if that file exists
   --prefix DIR    where to install (default: ~/.local)
-  --uninstall     remove all of that; configuration, log and saved files stay
+  --uninstall     take the guard out of your agents' settings, remove all of
+                  that, and offer to remove the stored data
+  --purge         with --uninstall: remove the stored data without asking
 TEXT
 }
 
@@ -94,21 +96,54 @@ install_all() {
   echo 'Next: guard-exec setup'
 }
 
-uninstall_all() {
-  for_each_extra remove_extra
-  if [ ! -e "$binary" ]; then
-    printf 'There is no %s\n' "$binary"
-    return
+# Without a terminal the answer is no.
+confirmed() {
+  [ -t 0 ] || return
+  printf '%s [y/N] ' "$1"
+  read -r answer || return
+  case $answer in
+    [yY] | [yY][eE][sS]) ;;
+    *) return 1 ;;
+  esac
+}
+
+offer_to_remove_data() {
+  case ${XDG_STATE_HOME:-} in
+    /*) data=$XDG_STATE_HOME/guard-exec ;;
+    *) data=${HOME:?}/.local/state/guard-exec ;;
+  esac
+  [ -d "$data" ] || return 0
+  printf '%s holds the log, your approvals and what undo saved.\n' "$data"
+  echo 'That includes copies of secrets, and may include the only copy of a deleted file.'
+  if [ -L "$data" ]; then
+    printf 'It is a link, so remove %s yourself if you want it gone.\n' "$(readlink "$data")"
+  elif [ -n "$purge" ] || confirmed 'Remove it?'; then
+    rm -rf "$data"
+    echo 'It was removed.'
+  else
+    echo 'It was kept. To remove it, run this again with --purge.'
   fi
-  "$binary" shims --remove
-  rm -f "$binary"
-  printf 'Removed %s. Your configuration, log and saved files were kept.\n' "$binary"
-  echo "If you ran 'guard-exec setup', take its entries out of your agent's settings."
+}
+
+uninstall_all() {
+  if [ -e "$binary" ]; then
+    # A hook whose program is gone blocks every call of its agent, so the hooks go first.
+    "$binary" setup --remove --yes ||
+      fail "$binary stays, since an agent's settings may still need it; mend that and run this again"
+    "$binary" shims --remove
+    rm -f "$binary"
+    printf 'Removed %s. Your configuration was kept.\n' "$binary"
+  else
+    printf 'There is no %s\n' "$binary"
+  fi
+  for_each_extra remove_extra
+  offer_to_remove_data
 }
 
 prefix=${HOME:+$HOME/.local}
 action=install_all
 archive=
+purge=
 while [ $# -gt 0 ]; do
   case $1 in
     --prefix)
@@ -124,6 +159,7 @@ while [ $# -gt 0 ]; do
       ;;
     --from=?*) archive=${1#*=} ;;
     --uninstall) action=uninstall_all ;;
+    --purge) purge=yes ;;
     -h | --help)
       usage
       exit
@@ -132,6 +168,7 @@ while [ $# -gt 0 ]; do
   esac
   shift
 done
+[ -z "$purge" ] || [ $action = uninstall_all ] || fail '--purge goes with --uninstall'
 
 case $prefix in
   '') fail '--prefix needs a folder' ;;

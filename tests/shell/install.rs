@@ -3,7 +3,12 @@
 use std::path::{Path, PathBuf};
 use std::process::Output;
 
-use crate::common::{GUARD, World, stderr, stdout};
+use crate::common::pty::Pty;
+use crate::common::{GUARD, World, read, stderr, stdout, succeeded};
+
+const INSTALLER: &str = concat!(env!("CARGO_MANIFEST_DIR"), "/install.sh");
+const INSTALLED: &str = "~/.local/bin/guard-exec";
+const CLAUDE: &str = "~/.claude/settings.json";
 
 const CARGO: &str = r#"#!/bin/sh
 while [ "$1" != --root ]; do shift; done
@@ -12,7 +17,7 @@ ln -f "$BUILT" "$2/bin/guard-exec" 2>/dev/null || test "$BUILT" -ef "$2/bin/guar
 
 fn install(world: &World, arguments: &[&str]) -> Output {
     let tools = world.write_program("~/tools/cargo", CARGO).with_file_name("");
-    let mut command = world.command(concat!(env!("CARGO_MANIFEST_DIR"), "/install.sh"));
+    let mut command = world.command(INSTALLER);
     command.env("PATH", format!("{}:{}", tools.display(), std::env::var("PATH").unwrap()));
     command.env("BUILT", GUARD).args(arguments).output().unwrap()
 }
@@ -83,6 +88,49 @@ fn installing_and_uninstalling_can_be_repeated() {
     assert!(configuration.exists());
 }
 
+/// Installed, with Claude Code set up and a step in undo's store.
+fn in_use() -> World {
+    let world = World::new();
+    succeeded(install(&world, &[]));
+    world.write(CLAUDE, "{\"model\": \"large\"}\n");
+    for arguments in [&["setup", "claude", "--yes"][..], &["-c", "touch new"], &["undo", "--list"]]
+    {
+        succeeded(world.command(world.path(INSTALLED)).args(arguments).output().unwrap());
+    }
+    world
+}
+
+#[test]
+fn uninstalling_takes_the_hooks_out_and_removes_the_data_only_when_told_to() {
+    let world = in_use();
+    assert!(succeeded(install(&world, &["--uninstall"])).contains("--purge"));
+    assert!(
+        read(world.path(CLAUDE)).contains("large") && !read(world.path(CLAUDE)).contains("guard")
+    );
+    assert!(!world.path(INSTALLED).exists());
+    for (answer, stays) in [("\n", true), ("y\n", false)] {
+        let mut terminal = Pty::spawn(world.command(INSTALLER).arg("--uninstall"));
+        terminal.expect("Remove it? [y/N]");
+        terminal.send(answer);
+        assert!(terminal.output().status.success());
+        assert_eq!(world.state().exists(), stays);
+    }
+
+    let world = in_use();
+    succeeded(install(&world, &["--uninstall", "--purge"]));
+    assert_eq!(files_below(&world, &world.path("~/.local")), "");
+}
+
+#[test]
+fn the_binary_stays_while_a_hook_cannot_be_taken_out() {
+    let world = in_use();
+    world.write(CLAUDE, read(world.path(CLAUDE)) + "}");
+    let output = install(&world, &["--uninstall", "--purge"]);
+    assert_eq!(output.status.code(), Some(2));
+    assert!(stderr(&output).contains("settings.json"), "{}", stderr(&output));
+    assert!(world.path(INSTALLED).exists() && world.state().exists());
+}
+
 #[test]
 fn the_prefix_may_be_relative_or_hold_a_tilde_or_a_space() {
     let world = World::new();
@@ -98,8 +146,13 @@ fn the_prefix_may_be_relative_or_hold_a_tilde_or_a_space() {
 #[test]
 fn a_mistake_in_usage_installs_nothing() {
     let world = World::new();
-    for arguments in [&["--prefix"][..], &["--prefix="], &["--prefx", "x"], &["--prefix=README.md"]]
-    {
+    for arguments in [
+        &["--prefix"][..],
+        &["--prefix="],
+        &["--prefx", "x"],
+        &["--purge"],
+        &["--prefix=README.md"],
+    ] {
         assert_eq!(install(&world, arguments).status.code(), Some(2), "{arguments:?}");
     }
     assert!(!world.path("~/.local").exists());
