@@ -24,6 +24,6 @@ jobs:
       - uses: actions/checkout@v4
       - run: rustup toolchain install stable --profile default && rustup default stable
       # The tests compare with a current bash.
-      - run: brew install bash gnupg wget
+      - run: brew install bash gnupg jq wget
       - run: cargo clippy --locked --all-targets -- -D warnings
       - run: cargo test --locked --no-fail-fast
