@@ -22,7 +22,7 @@ A bare word is a command; write ./name for a script file.
 Exit status when running: the command's own, 126 if refused, or 125 for an
 error of the guard's. With --check: 0 allow, 1 deny, 3 ask, 2 error.";
 
-/// A shell for coding agents that lets ordinary work through and asks about the rest.
+/// A shell for coding agents: it asks before harm is done, and can undo the rest.
 #[derive(Parser)]
 #[command(name = "guard-exec", bin_name = "guard-exec", version, max_term_width = 100)]
 #[command(override_usage = USAGE, after_help = STATUSES)]
@@ -46,7 +46,7 @@ pub enum Command {
     Manual(manual::ManualCommand),
     #[command(flatten)]
     Gate(gate::GateCommand),
-    /// Say what a run did: what needs your attention, what changed, and how to take it back
+    /// Say what a run did, and how to take any of it back
     Report(report::ReportCommand),
     #[command(flatten)]
     Undo(undo::UndoCommand),

@@ -7,6 +7,8 @@ use clap_complete::Shell;
 use clap_mangen::Man;
 use clap_mangen::roff::{Roff, bold, roman};
 
+use super::help;
+
 const FILES: [(&str, &str); 5] = [
     ("/etc/guard-exec/config.yaml", "The system's configuration, which nothing loosens"),
     ("$XDG_CONFIG_HOME/guard-exec/config.yaml", "The user's configuration"),
@@ -65,6 +67,8 @@ fn man(command: clap::Command) -> Result<i32> {
     let mut roff = Roff::new();
     roff.control("SH", ["COMMANDS"]);
     describe_subcommands(&mut roff, &command);
+    roff.control("SH", ["EXAMPLES"]);
+    add_examples(&mut roff, "");
     roff.control("SH", ["FILES"]);
     for (file, purpose) in FILES {
         roff.control("TP", []).text([bold(file)]).text([roman(purpose)]);
@@ -80,6 +84,9 @@ fn describe_subcommands(roff: &mut Roff, parent: &clap::Command) {
         let usage = usage(command);
         roff.control("TP", []).text([bold(usage.lines().next().unwrap_or_default())]);
         roff.text([roman(about.to_string())]).control("RS", []);
+        if let Some(notes) = command.get_after_help() {
+            roff.control("PP", []).text([roman(notes.to_string())]);
+        }
         let is_own =
             |a: &&clap::Arg| !a.is_global_set() && !a.is_hide_set() && a.get_id() != "help";
         for argument in command.get_arguments().filter(is_own) {
@@ -91,8 +98,15 @@ fn describe_subcommands(roff: &mut Roff, parent: &clap::Command) {
             }
             roff.control("TP", []).text([bold(argument.to_string())]).text([roman(help.trim())]);
         }
+        add_examples(roff, command.get_name());
         roff.control("RE", []);
         describe_subcommands(roff, command);
+    }
+}
+
+fn add_examples(roff: &mut Roff, name: &str) {
+    for (line, purpose) in help::examples_of(name) {
+        roff.control("TP", []).text([roman(format!("$ {line}"))]).text([roman(*purpose)]);
     }
 }
 

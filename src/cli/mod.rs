@@ -7,6 +7,7 @@ mod check;
 mod check_files;
 mod command_line;
 mod gate;
+mod help;
 mod interactive;
 mod manual;
 mod options;
@@ -26,7 +27,7 @@ use std::os::unix::ffi::OsStrExt;
 use std::path::PathBuf;
 
 use anyhow::{Context, Result, bail};
-use clap::Parser;
+use clap::{CommandFactory, Parser};
 
 use crate::host::{crash, process};
 use command_line::Options;
@@ -73,10 +74,16 @@ fn dispatch(own: &[OsString], rest: &[OsString], failure: i32) -> Result<i32> {
         return run::run(rest, &SharedOptions::default().into_overrides()?);
     }
     let for_clap = own.iter().chain(if subcommand { rest } else { &[] });
-    let options = match Options::try_parse_from([&"guard-exec".into()].into_iter().chain(for_clap))
-    {
+    let name = "guard-exec".into();
+    let argv = [&name].into_iter().chain(for_clap);
+    let options = match Options::try_parse_from(argv.clone()) {
         Ok(options) => options,
-        Err(error) => {
+        Err(mut error) => {
+            // The whole help is put together only when it is asked for.
+            if error.kind() == clap::error::ErrorKind::DisplayHelp {
+                let described = help::described(Options::command());
+                error = described.try_get_matches_from(argv).err().unwrap_or(error);
+            }
             error.print()?;
             return Ok(if error.use_stderr() { failure } else { 0 });
         }

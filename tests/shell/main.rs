@@ -6,6 +6,9 @@ mod common;
 mod batch;
 mod check;
 mod dialects;
+#[cfg(target_os = "linux")]
+mod guide;
+mod help;
 mod install;
 mod interactive;
 mod invocation;

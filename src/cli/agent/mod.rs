@@ -35,13 +35,13 @@ pub enum AgentCommand {
         #[arg(long, short)]
         yes: bool,
     },
-    /// Probe how the agents are wired to the guard, and say what to fix
+    /// Test that the agents are guarded, and say what to fix
     Doctor {
         /// Only this agent, which must be set up
         #[arg(ignore_case = true)]
         agent: Option<Agent>,
     },
-    /// Start an agent with the guard as its shell and the shims on its PATH
+    /// Start an agent with the guard as its shell
     Wrap {
         /// The run's name, under which grants and limits are kept; a new one by default
         #[arg(long)]

@@ -17,7 +17,6 @@ use crate::text;
 #[derive(clap::Subcommand)]
 pub enum RedactCommand {
     /// Copy text with each secret replaced by [REDACTED:kind]
-    #[command(after_help = "Example: make 2>&1 | guard-exec redact > build.log")]
     Redact {
         /// The files to read; with none, or with -, standard input
         #[arg(value_name = "FILE")]

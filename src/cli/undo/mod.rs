@@ -25,7 +25,8 @@ pub(super) use steps::{histories_of_run, past_to_show};
 
 #[derive(clap::Subcommand)]
 pub enum UndoCommand {
-    /// Take back what one command or tool call changed; again, and it goes one further back
+    /// Take back what a command, a prompt or a whole run changed
+    #[command(after_help = "Run it again, and it goes one step further back.")]
     Undo {
         /// The steps to take back, as in 17 19 21..24 [default: the latest that is not undone]
         #[arg(value_name = "ID", group = "choice")]
@@ -56,7 +57,8 @@ pub enum UndoCommand {
         #[command(flatten)]
         manner: Manner,
     },
-    /// Put the workspace back as it was before a step: files and git; what came since goes
+    /// Put the files and git back as they were before a step
+    #[command(after_help = "All that came since goes, your own edits too. `redo` brings it back.")]
     Rewind {
         /// The step, from `undo --list`
         id: Id,
