@@ -40,7 +40,7 @@ mod mac;
 mod oracle;
 mod patch;
 mod policy;
-#[cfg(test)]
+#[cfg(all(test, target_os = "linux"))]
 #[path = "../tests/real-programs/mod.rs"]
 mod real_programs;
 mod redact;

@@ -21,6 +21,7 @@ fn stops_with(world: &World, name: &str, value: &str, command: &str) -> bool {
 }
 
 #[test]
+#[cfg_attr(not(target_os = "linux"), ignore = "needs Linux")]
 fn a_variable_counts_when_the_user_sets_it_and_not_when_the_project_does() {
     for (name, value, command) in [
         ("GUARD_EXEC_CONFIG", "ci/guard-exec/config.yaml", LOSS),

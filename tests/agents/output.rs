@@ -92,6 +92,7 @@ fn a_source_file_is_read_and_edited_with_its_example_key() {
 }
 
 #[test]
+#[cfg_attr(not(target_os = "linux"), ignore = "needs Linux")]
 fn a_placeholder_is_never_written_over_its_secret() {
     let world = World::new();
     world.write("app.yaml", line());

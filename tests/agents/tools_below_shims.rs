@@ -149,6 +149,7 @@ fn a_script_is_not_asked_about_a_repository_that_it_makes_in_a_temp_folder() {
 }
 
 #[test]
+#[cfg_attr(not(target_os = "linux"), ignore = "needs Linux")]
 fn with_no_guarded_shell_a_command_begins_with_its_process_group() {
     let world = World::new();
     tool(&world, r#"rm "$(mktemp)""#);

@@ -32,6 +32,7 @@ fn gemini_wrapper(world: &World, command: &str) -> String {
 }
 
 #[test]
+#[cfg_attr(not(target_os = "linux"), ignore = "needs Linux")]
 fn the_agent_gets_the_shell_the_path_the_workspace_and_a_run() {
     let world = World::new();
     let started = |options: &[&str]| {

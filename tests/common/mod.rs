@@ -149,16 +149,10 @@ impl World {
         stdout(&output)
     }
 
-    /// False if the world lies too deep for gpg, whose sockets must have short paths.
-    pub fn make_signing_key(&self) -> bool {
-        if self.home.as_os_str().len() > 68 {
-            eprintln!("signing is not tested, as {} is too long", self.home.display());
-            return false;
-        }
+    pub fn make_signing_key(&self) {
         let script = "mkdir -m 700 ~/.gnupg; trap 'gpgconf --kill all' EXIT
             gpg -q --batch --passphrase '' --quick-gen-key 'Test <test@example.com>' ed25519 sign never";
         assert!(self.command("sh").args(["-ec", script]).status().unwrap().success());
-        true
     }
 
     /// The JSON answer of `--check`.
@@ -175,10 +169,12 @@ impl World {
 }
 
 /// To the guard, nothing in a temp folder is outside the workspace, so a clone there will not do.
+/// Nor will a deep one, since the sockets of gpg and of database servers must have short paths.
 fn outside_temp_folders() -> PathBuf {
     let target = PathBuf::from(env!("CARGO_TARGET_TMPDIR"));
     let is_temp = ["/tmp", "/var/tmp", "/dev/shm"].iter().any(|temp| target.starts_with(temp));
-    std::env::home_dir().filter(|_| is_temp).unwrap_or(target)
+    let is_deep = target.as_os_str().len() > 50;
+    std::env::home_dir().filter(|_| is_temp || is_deep).unwrap_or(target)
 }
 
 #[track_caller]

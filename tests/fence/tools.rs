@@ -96,9 +96,7 @@ fn pytest() {
 #[test]
 fn a_signed_commit_with_the_keys_still_out_of_reach() {
     under_both("", |fenced| {
-        if !fenced.world.make_signing_key() {
-            return;
-        }
+        fenced.world.make_signing_key();
         works_unasked(
             fenced,
             "",

@@ -94,6 +94,7 @@ fn a_torn_line_spoils_neither_reading_nor_the_next_record() {
 }
 
 #[test]
+#[cfg_attr(not(target_os = "linux"), ignore = "needs Linux")]
 fn a_log_that_cannot_be_written_warns_and_changes_no_verdict() {
     let world = World::new();
     for path in ["/dev/full", "~/notes/todo.txt/log"] {

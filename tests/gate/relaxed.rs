@@ -50,6 +50,7 @@ fn the_question_returns_for_what_is_too_large_to_save() {
 }
 
 #[test]
+#[cfg_attr(not(target_os = "linux"), ignore = "needs Linux")]
 fn a_run_may_go_on_with_a_file_that_it_made_outside() {
     let world = relaxed("");
     assert_ran(&attempt(&world, "echo a >~/notes/plan.txt"));

@@ -24,6 +24,9 @@ const FURNISH: &str = r#"
     echo edit | tee -a a.txt d1/a.txt >d1/new.txt && git diff >edits.patch
     cp -a /tmp/home /tmp/original
 "#;
+/// A command whose program is missing changes nothing, and so would pass.
+const PROGRAMS: &str =
+    "cp csplit dd diff find git grep install rsync sed shred shuf tar truncate xargs";
 pub const LINKS: [&str; 3] = ["link", "out", "alias.txt"];
 const RESET: &str = "chmod -R u+rwx /tmp/home; rm -rf /tmp/home; cp -a /tmp/original /tmp/home";
 
@@ -46,23 +49,33 @@ type Tree = BTreeMap<PathBuf, (u32, Option<Vec<u8>>)>;
 pub fn run_test_inside(test: &str) {
     let walls = "--unshare-all --die-with-parent --cap-drop ALL --ro-bind / / --dev /dev --proc /proc \
         --tmpfs /tmp --chdir / --ro-bind";
-    let status = Command::new("bwrap")
+    let output = Command::new("bwrap")
         .args(walls.split_whitespace())
         .arg(env::current_exe().unwrap())
         .args([TEST_BINARY, TEST_BINARY, "--exact", test, "--nocapture"])
         .env_clear()
         .envs(env::vars().filter(|(name, _)| name.starts_with("REAL_")))
         .envs([(MARK, "1"), ("HOME", HOME), ("PATH", "/usr/bin:/bin"), ("LANG", "C.UTF-8")])
-        .status()
+        .stderr(Stdio::inherit())
+        .output()
         .expect("this test needs bubblewrap");
-    assert!(status.success());
+    let said = String::from_utf8_lossy(&output.stdout);
+    println!("{said}");
+    // With a name that no test has, the run succeeds too.
+    assert!(output.status.success() && said.contains(" 1 passed"));
 }
 
 impl Sandbox {
     pub fn entered() -> Option<Self> {
         env::var_os(MARK)?;
         assert_eq!(env::current_exe().unwrap(), Path::new(TEST_BINARY), "{MARK} is set outside");
-        assert!(run(&format!("set -e; rsync --version; {FURNISH}"), Path::new("/")));
+        for program in PROGRAMS.split(' ') {
+            assert!(
+                run(&format!("type -P {program}"), Path::new("/")),
+                "this test needs {program}"
+            );
+        }
+        assert!(run(&format!("set -e; {FURNISH}"), Path::new("/")));
         Some(Self { project: Path::new(HOME).join("project"), original: tree() })
     }
 

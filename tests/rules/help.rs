@@ -1,4 +1,4 @@
-//! The descriptions of options agree with the `--help` of the programs that are installed.
+//! The descriptions of options agree with the `--help` of the real programs.
 
 use std::collections::BTreeMap;
 
@@ -8,11 +8,11 @@ use serde_json::Value;
 use crate::common::{self, World};
 use crate::{assert_none, files};
 
-/// `.ci/run` installs these.
-const REQUIRED: [&str; 4] = ["curl --help all", "wget --help", "rsync --help", "tar --help"];
+/// Each has many options.
+const LARGE: [&str; 4] = ["curl --help all", "wget --help", "rsync --help", "tar --help"];
 /// Each with `--help`. In these, a value that is taken for an operand hides a command or a target.
 const OTHERS: &str = "xargs, env, nice, ionice, timeout, stdbuf, flock, cp, mv, ln, install, mkdir, \
-    touch, truncate, shred, chmod, chown, sed, psql, uv run, uv tool run, uvx, docker run";
+    touch, truncate, shred, chmod, chown, sed, psql, docker run";
 /// Their help does not show that they take a value.
 const UNDERSTATED: [&str; 2] = ["wget --max-redirect", "wget --hsts-file"];
 const WITHOUT_VALUE: [&str; 6] =
@@ -63,14 +63,12 @@ fn options_in(help: &str) -> BTreeMap<&str, bool> {
     options
 }
 
-/// `None` if the program is not installed.
-fn faults_of(world: &World, command: &str) -> Option<Vec<String>> {
+fn faults_of(world: &World, command: &str) -> Vec<String> {
     let words: Vec<_> = command.split(' ').collect();
-    let mut program = world.command(words[0]);
-    let output = program.args(&words[1..]).env("PATH", std::env::var_os("PATH")?).output().ok()?;
-    let help = common::stdout(&output);
+    let output = world.command(words[0]).args(&words[1..]).output();
+    let help = common::stdout(&output.unwrap_or_else(|error| panic!("{command}: {error}")));
     let (options, levels) = (options_in(&help), levels(&words));
-    assert!(options.len() > 10 || !REQUIRED.contains(&command), "{command}: {help}");
+    assert!(options.len() > if LARGE.contains(&command) { 10 } else { 1 }, "{command}: {help}");
     let roles = roles(&levels);
     let is_bare = |role: &str| WITHOUT_VALUE.contains(&role);
     let takes_value = |role: &str| !is_bare(role) && !["optional", "dry-run"].contains(&role);
@@ -90,13 +88,23 @@ fn faults_of(world: &World, command: &str) -> Option<Vec<String>> {
             faults.push(format!("{option} takes no value"));
         }
     }
-    Some(faults)
+    faults
+}
+
+fn faults_of_each(world: &World, programs: &str) -> Vec<String> {
+    programs.split(", ").flat_map(|name| faults_of(world, &format!("{name} --help"))).collect()
 }
 
 #[test]
+#[cfg_attr(not(target_os = "linux"), ignore = "needs GNU's programs")]
 fn options_take_a_value_where_the_help_says_so() {
     let world = World::new();
-    let required = REQUIRED.iter().flat_map(|command| faults_of(&world, command).expect(command));
-    let others = OTHERS.split(", ").filter_map(|name| faults_of(&world, &format!("{name} --help")));
-    assert_none(&required.chain(others.flatten()).collect::<Vec<_>>());
+    let large = LARGE.iter().flat_map(|command| faults_of(&world, command));
+    assert_none(&large.chain(faults_of_each(&world, OTHERS)).collect::<Vec<_>>());
+}
+
+#[test]
+#[ignore = "needs uv, which Debian 12 lacks"]
+fn so_do_those_of_uv() {
+    assert_none(&faults_of_each(&World::new(), "uv run, uv tool run, uvx"));
 }

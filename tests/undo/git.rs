@@ -71,6 +71,7 @@ fn the_repository_itself() {
 }
 
 #[test]
+#[cfg_attr(not(target_os = "linux"), ignore = "needs Linux")]
 fn files_of_git_that_were_emptied_in_place() {
     comes_back("", "chmod -R u+w .git; find .git -type f -exec truncate -s 0 {} +; rm .git/HEAD");
 }

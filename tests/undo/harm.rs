@@ -3,6 +3,7 @@
 use crate::stories;
 
 stories! {
+    #[cfg_attr(not(target_os = "linux"), ignore = "needs Linux")]
     a_later_edit_elsewhere_in_the_file_stays: r#"
         seq 100 >list.txt; hooked 'sed -i s/^5$/agent/ list.txt'; sed -i 's/^90$/mine/' list.txt; chmod +x list.txt
         cp list.txt ~/both; undo
@@ -21,12 +22,14 @@ stories! {
         guard-exec redo --yes --force; want 'grep agent README.md'
         undo; want 'grep mine README.md'"#
 
+    #[cfg_attr(not(target_os = "linux"), ignore = "needs Linux")]
     steps_go_out_of_order_and_together: r#"
         seq 100 >list.txt; for line in 10 30 50 70 90; do hooked "sed -i s/^$line$/agent$line/ list.txt"; done
         undo 1 3..4; want '[[ $(grep agent list.txt | xargs) == "agent30 agent90" ]]'
         guard-exec redo --yes; want '(($(grep -c agent list.txt) == 5))'
         undo 4..9 77; want '((status == 125)) && (($(grep -c agent list.txt) == 5))'"#
 
+    #[cfg_attr(not(target_os = "linux"), ignore = "needs Linux")]
     a_build_notices_the_restored_file_and_one_that_was_gone_has_its_old_time: r#"
         touch -d 2001-01-01 README.md old.log; hooked 'echo bad >README.md; rm old.log'; touch -d '1 minute ago' build/out
         undo; want '[[ README.md -nt build/out && $(date -r old.log +%Y) == 2001 ]]'"#
@@ -35,6 +38,7 @@ stories! {
         ln README.md ~/other-name; hooked 'echo bad >README.md'; undo
         want '[[ README.md -ef ~/other-name ]] && grep contents ~/other-name'"#
 
+    #[cfg_attr(not(target_os = "linux"), ignore = "needs Linux")]
     a_link_that_the_step_made_is_not_written_through: r#"
         touch -d '1 hour ago' src/lib.rs; hooked 'ln -f src/lib.rs README.md'; undo
         want 'grep "of README" README.md && grep "of src/lib" src/lib.rs'"#
@@ -61,6 +65,7 @@ stories! {
         agent 'touch new; sleep 5.4321 >/dev/null 2>&1 &'; try guard-exec undo
         want '[[ $said == *"still runs"*"sleep 5.4321"* ]]'"#
 
+    #[cfg_attr(not(target_os = "linux"), ignore = "needs Linux")]
     what_a_step_added_stays_if_what_it_removed_cannot_come_back: r#"
         configure 'undo: {max_file_mb: 1}'; truncate -s 2M storage/corpus; unseen 'gzip storage/corpus'
         agent ~/tool; undo; want '((status == 125)) && [[ -s storage/corpus.gz ]]'"#

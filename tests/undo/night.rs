@@ -87,15 +87,18 @@ stories! {
         configure 'approval: {command: [/bin/sh, -c, "cat >$TMPDIR/phone; echo deny"]}'
         try ask; want '[[ -s $TMPDIR/phone && $said == *deny* ]]'"#
 
+    #[cfg_attr(not(target_os = "linux"), ignore = "needs Linux")]
     a_question_of_the_night_can_be_approved_days_later: r#"
         night --unattended -- 'rm -r ~/notes'; touch -d '3 days ago' ~/.local/state/guard-exec/codes/*
         want 'guard-exec report | grep "guard-exec approve"'"#
 
+    #[cfg_attr(not(target_os = "linux"), ignore = "needs Linux")]
     the_agents_exit_status_is_kept_and_what_is_not_covered_is_said: r#"
         configure 'undo: {max_file_mb: 1}'; truncate -s 2M storage/big
         try guard-exec wrap --unattended --sandbox none -- perl -e 'exit 7'
         want '((status == 7)) && [[ $said == *"there is no watch"*"undo leaves out storage/big"* ]]'"#
 
+    #[cfg_attr(not(target_os = "linux"), ignore = "needs Linux")]
     a_run_is_shown_and_taken_back_without_the_users_work: r#"
         seq 100 >list.txt; hooked 'sed -i s/^5$/five/ list.txt'; sed -i s/^50$/mine/ list.txt; RUN=other hooked 'touch theirs'
         hooked 'sed -i s/^95$/late/ list.txt; echo 1 >a.txt'; hooked 'echo 2 >a.txt; git add a.txt; git commit -qm Agent a.txt'

@@ -158,8 +158,9 @@ fn plant(world: &World, root: &Path, start: Start, rng: &mut Rng) -> Vec<PathBuf
 }
 
 macro_rules! ways {
-    ($($name:ident: $start:ident, $compare:ident, $script:literal;)*) => {$(
+    ($($(#[$attribute:meta])* $name:ident: $start:ident, $compare:ident, $script:literal;)*) => {$(
         #[test]
+        $(#[$attribute])*
         fn $name() {
             comes_back(Start::$start, Compare::$compare, $script);
         }
@@ -176,8 +177,11 @@ ways! {
     mv_over_a_file: Untracked, Files, r#"mv "$1" tree/last.txt"#;
     cp_over_a_file: Untracked, Files, r#"cp README.md "$1""#;
     redirect: Untracked, Files, r#"for file in "$@"; do echo gone >"$file"; done"#;
+    #[cfg_attr(not(target_os = "linux"), ignore = "needs Linux")]
     sed_in_place: Untracked, Files, r#"sed -i 's/^/x/' "$@""#;
+    #[cfg_attr(not(target_os = "linux"), ignore = "needs Linux")]
     sed_on_a_search: Untracked, Files, "find tree -type f -exec sed -i 's/^/x/' {} +";
+    #[cfg_attr(not(target_os = "linux"), ignore = "needs Linux")]
     truncate_on_a_search: Untracked, Files, "find tree -type f -print0 | xargs -0 truncate -s 0";
     overwrite_then_rm: Untracked, Everything, r#"echo gone >"$1"; rm -r tree"#;
     move_then_rm: Untracked, Everything, "mv tree aside && rm -rf aside";

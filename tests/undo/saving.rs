@@ -56,6 +56,7 @@ fn git_clean_does_not_save_the_ignored_files_that_it_leaves() {
 }
 
 #[test]
+#[cfg_attr(not(target_os = "linux"), ignore = "needs Linux")]
 fn a_link_is_saved_as_the_command_treats_it() {
     let world = world();
     symlink("README.md", world.path("link")).unwrap();
@@ -221,6 +222,7 @@ fn what_a_command_names_outside_comes_back() {
 }
 
 #[test]
+#[cfg_attr(not(target_os = "linux"), ignore = "needs Linux")]
 fn an_edit_of_what_a_search_finds_needs_no_large_file() {
     let world = World::new();
     world.configure("version: 1\nundo: {max_save_mb: 1}\n");

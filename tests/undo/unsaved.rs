@@ -14,6 +14,7 @@ stories! {
         git init -q build/dep; (cd build/dep; commit dep; echo 'my patch' >dep.txt)
         want 'relaxed "git -C build/dep reset --hard"'; undo; want 'grep "my patch" build/dep/dep.txt'"#
 
+    #[cfg_attr(not(target_os = "linux"), ignore = "needs Linux")]
     a_large_file_that_an_unknown_program_is_given: r#"
         configure 'undo: {max_file_mb: 1}'; truncate -s 2M storage/talk.mp4; unseen ': >"${1#*=}"'
         agent '~/tool --out=storage/talk.mp4'; undo; want '[[ $(wc -c <storage/talk.mp4) -gt 2000000 ]]'"#
@@ -50,6 +51,7 @@ open(os.path.expanduser("~/go")).read(); m[:5] = b"FINAL"; m.close()' &
         until_true 'grep -a early results.bin'; sleep 0.1; hooked 'touch a'; echo >~/go; wait
         unseen 'rm results.bin'; hooked ~/tool; undo; want 'grep -a FINAL results.bin'"#
 
+    #[cfg_attr(not(target_os = "linux"), ignore = "needs Linux")]
     content_that_was_emptied_in_the_store_is_saved_again: r#"
         sleep 0.1; agent 'touch a'; find ~/.local/state/guard-exec/undo/content -type f -exec truncate -s 0 {} +
         want 'relaxed "git checkout ."'; undo; want 'grep "an edit" src/main.rs'"#
@@ -71,6 +73,7 @@ open(os.path.expanduser("~/go")).read(); m[:5] = b"FINAL"; m.close()' &
         deep=$(printf 'd/%.0s' {1..140}); mkdir -p "$deep"; echo mine >"$deep/f"
         relaxed 'git clean -qfd' && undo; want 'grep mine "$deep/f"'"#
 
+    #[cfg_attr(not(target_os = "linux"), ignore = "needs Linux")]
     the_agent_is_told_each_time_what_went_for_good: r#"
         configure 'undo: {max_file_mb: 1}'; truncate -s 2M storage/one storage/two
         unseen 'rm storage/one'; try hooked ~/tool; want '[[ $said == *"gone for good: storage/one (it is over undo.max_file_mb)"* ]]'
@@ -79,6 +82,7 @@ open(os.path.expanduser("~/go")).read(); m[:5] = b"FINAL"; m.close()' &
         try agent ls; want '[[ $said != *"gone for good"* ]]'
         want 'guard-exec undo --list | grep "cannot come back: storage/two" && guard-exec report | grep "storage/two.*cannot come back"'"#
 
+    #[cfg_attr(not(target_os = "linux"), ignore = "needs Linux")]
     the_debug_log_says_what_was_skipped_and_why: r#"
         configure 'undo: {max_file_mb: 1}'; truncate -s 2M storage/big; GUARD_EXEC_DEBUG=1 try guard-exec -c 'touch a'
         want '[[ $said == *"storage/big: it is over undo.max_file_mb"* && $said == *"node_modules: it can be rebuilt"* ]]'"#

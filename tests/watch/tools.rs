@@ -10,9 +10,7 @@ fn git_with_hooks_and_signing() {
         ".git/hooks/pre-commit",
         "#!/bin/sh\nt=$(mktemp); git diff --cached >\"$t\"; rm \"$t\"\n",
     );
-    if !world.make_signing_key() {
-        return;
-    }
+    world.make_signing_key();
     passes(
         &world,
         "trap 'gpgconf --kill all' EXIT; git commit -qS -am Signed; git verify-commit HEAD; git gc -q",
