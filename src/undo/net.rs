@@ -84,7 +84,7 @@ impl Net {
             let views = Views::new(store, &versions, folder);
             let mut summary = Summary::default();
             let is_whole = chains::was_made(chains, &folder.join("HEAD")) || !folder.exists();
-            if is_whole {
+            if is_whole || git::is_a_remote(past.root(), folder) {
                 continue;
             }
             let spans = versions.spans(views.changed_files(), |it| chosen.contains(&it));

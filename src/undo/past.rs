@@ -14,7 +14,7 @@ use super::history::{Ending, History, Present, own_folders};
 use super::prompts;
 use super::store::records::{self, CallState, Cause, Change, Goal, Prompt, Record, Step};
 use super::store::{HistoryFolder, Store};
-use crate::host::git::{DOT_GIT, layout};
+use crate::host::git::{DOT_GIT, Repository, layout};
 use crate::host::workspace::Workspace;
 
 /// Where jj keeps its state.
@@ -226,7 +226,9 @@ impl<'a> Past<'a> {
     /// The folder of git's or jj's in which the path lies, and the rest of it.
     pub fn split_state<'p>(&self, path: &'p Path) -> Option<(&'p Path, &'p Path)> {
         let is_it = |folder: &&Path| {
-            folder.ends_with(DOT_JJ) || self.git_folder.as_deref() == Some(*folder)
+            folder.ends_with(DOT_JJ)
+                || self.git_folder.as_deref() == Some(*folder)
+                || folder.extension().is_some_and(|it| it == "git") && Repository::is_at(folder)
         };
         let other =
             || path.ancestors().find(is_it).and_then(|it| Some((it, path.strip_prefix(it).ok()?)));

@@ -51,7 +51,9 @@ impl Contents {
                 both.entry(&table.name).or_default()[side] = Some(table);
             }
         }
-        let changed = both.into_iter().filter(|(_, [old, new])| old != new);
+        let changed = both
+            .into_iter()
+            .filter(|(name, [old, new])| old != new && !name.starts_with("sqlite_"));
         changed
             .map(|(name, [old, new])| (name.clone(), old.map(|it| it.rows), new.map(|it| it.rows)))
             .collect()

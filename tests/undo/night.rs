@@ -51,7 +51,7 @@ fn a_quiet_run_through_a_hook() {
     let world = World::new();
     let said = world.play(
         r#"prompt $'add the parser\nand test it'; hooked 'echo 1 >parser.txt'; hooked 'ls >/dev/null'; hooked 'echo more >>src/main.rs'
-        prompt $'try \e[2Janother way'; hooked 'echo 2 >parser.txt'
+        prompt $'try \e[2Janother way'; hooked 'echo 2 >parser.txt'; hooked 'cp -r src attempt'
         guard-exec report; echo; guard-exec undo --list"#,
     );
     assert_snapshot("quiet-run", &steady(&world, &said));

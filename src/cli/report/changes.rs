@@ -2,6 +2,7 @@
 
 use std::collections::HashMap;
 use std::path::{Path, PathBuf};
+use std::rc::Rc;
 use std::time::Duration;
 
 use anyhow::Result;
@@ -55,6 +56,9 @@ pub struct File {
     pub added: Option<usize>,
     pub removed: Option<usize>,
     pub undo: String,
+    /// The outermost folder that came or went with it, and the command that takes that back.
+    #[serde(skip)]
+    pub folder: Option<Rc<(String, String)>>,
 }
 
 /// All the steps of one command, under one prompt.
@@ -198,7 +202,19 @@ impl Part<'_> {
     fn add_files(&self, store: &Store, changes: &mut Changes) {
         let is_inside =
             |change: &&Change| self.past.root().is_some_and(|it| change.path.starts_with(it));
-        for change in self.net.files.iter().filter(|change| !change.is_of_a_folder()) {
+        let mut whole: Option<(&Path, Rc<_>)> = None;
+        for (position, change) in self.net.files.iter().enumerate() {
+            whole.take_if(|(folder, _)| !change.path.starts_with(*folder));
+            if change.is_of_a_folder() {
+                if whole.is_none() && (change.before.is_none() || change.after.is_none()) {
+                    let later = self.net.files[position..].iter().map(|it| &*it.path);
+                    let below: Vec<_> =
+                        later.take_while(|it| it.starts_with(&change.path)).collect();
+                    let said = (self.shown(&change.path), self.undo_at(&change.path, &below));
+                    whole = Some((&change.path, Rc::new(said)));
+                }
+                continue;
+            }
             let verb = match (&change.before, &change.after) {
                 (None, _) => "added",
                 (_, None) => "deleted",
@@ -217,7 +233,8 @@ impl Part<'_> {
                 .ok()
                 .map(|(before, after)| patch::counts(&before, &after));
             let (added, removed) = counts.unzip();
-            changes.files.push(File { path, change: verb, added, removed, undo });
+            let folder = whole.as_ref().map(|(_, said)| Rc::clone(said));
+            changes.files.push(File { path, change: verb, added, removed, undo, folder });
         }
         changes.outside.sort_by_key(|item| item.what.ends_with("added"));
     }

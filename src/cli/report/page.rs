@@ -42,23 +42,8 @@ pub fn write(out: &mut impl Write, report: &Report, full: bool) -> io::Result<()
 
     let changes = &report.changes;
     let (added, removed) = totals(&changes.files);
-    let width = changes.files.iter().take(MOST_FILES).map(|file| file.path.chars().count()).max();
-    let file = |file: &File| {
-        let lines =
-            file.added.zip(file.removed).map(|(added, removed)| format!("+{added} -{removed}"));
-        let (path, width) = (&file.path, width.unwrap_or(0).min(40));
-        (
-            format!("{path:width$}  {:7}  {:9}", file.change, lines.unwrap_or_default()),
-            Some(file.undo.clone()),
-        )
-    };
-    let files: Vec<_> = changes.files.iter().map(file).collect();
-    page.section(
-        &format!("Files: {}, +{added} -{removed}", files.len()),
-        &files,
-        MOST_FILES,
-        "--full",
-    )?;
+    let heading = format!("Files: {}, +{added} -{removed}", changes.files.len());
+    page.section(&heading, &files(&changes.files, !full), MOST_FILES, "--full")?;
     // One command takes back all tables of a database.
     let (mut tables, mut command) = (entries(&changes.databases), None);
     for (_, own) in &mut tables {
@@ -144,6 +129,28 @@ fn reached(Host { host, ports, programs }: &Host) -> String {
     let ports = if is_usual { String::new() } else { format!(":{}", ports.join(",")) };
     format!("{host}{ports}  by {}", Vec::from_iter(programs.iter().map(String::as_str)).join(", "))
         .replace('\n', "\\n")
+}
+
+/// With `folds`, a folder that came or went stands for its files.
+fn files(all: &[File], folds: bool) -> Vec<Entry> {
+    let row = |group: &[File]| {
+        let (name, undo) = match group[0].folder.as_deref().filter(|_| group.len() > 1) {
+            Some((folder, undo)) => (format!("{folder}/ ({} files)", group.len()), undo),
+            None => (group[0].path.clone(), &group[0].undo),
+        };
+        let lines = group.iter().any(|file| file.added.is_some()).then(|| totals(group));
+        let lines =
+            lines.map(|(added, removed)| format!("+{added} -{removed}")).unwrap_or_default();
+        (name.replace('\n', "\\n"), format!("{:7}  {lines:9}", group[0].change), undo.clone())
+    };
+    let groups =
+        all.chunk_by(|one, next| folds && one.folder.is_some() && one.folder == next.folder);
+    let rows: Vec<_> = groups.map(row).collect();
+    let widths = rows.iter().take(MOST_FILES).map(|(name, ..)| name.chars().count());
+    let width = widths.max().unwrap_or(0).min(40);
+    rows.into_iter()
+        .map(|(name, what, undo)| (format!("{name:width$}  {what}"), Some(undo)))
+        .collect()
 }
 
 fn entries(items: &[Item]) -> Vec<Entry> {

@@ -79,6 +79,9 @@ pub fn git_state<'a>(paths: impl Iterator<Item = (&'a Path, bool)>, past: &Past)
             .filter(|tree| root.is_some_and(|root| *tree != root && tree.starts_with(root)));
         let meaning = nested
             .map_or(meaning.clone(), |tree| format!("{meaning} of {}", self::path(tree, root)));
+        let is_bare = folder.extension().is_some_and(|it| it == "git");
+        let meaning =
+            if is_bare { format!("{meaning} of {}", self::path(folder, root)) } else { meaning };
         if meanings.last() != Some(&meaning) {
             meanings.push(meaning);
         }

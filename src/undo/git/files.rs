@@ -3,7 +3,8 @@
 use std::collections::{BTreeSet, HashSet};
 use std::path::{Path, PathBuf};
 
-use crate::host::git::Repository;
+use crate::host::git::{DOT_GIT, Repository};
+use crate::text;
 use crate::undo::chains::Chains;
 
 /// What a file in a repository's folder holds.
@@ -62,6 +63,21 @@ pub fn repositories_in(chains: &Chains) -> BTreeSet<PathBuf> {
         }
     }
     found
+}
+
+/// Whether it is a bare repository that the workspace at `root` pushes to.
+pub fn is_a_remote(root: Option<&Path>, folder: &Path) -> bool {
+    let ours = root.and_then(|root| Some((root, Repository::at(root)?)));
+    let Some((root, ours)) =
+        ours.filter(|(_, it)| it.common != folder && !folder.ends_with(DOT_GIT))
+    else {
+        return false;
+    };
+    let settings = ours.git().and_then(|git| git.settings()).unwrap_or_default();
+    let place = |address: &str| {
+        root.join(text::to_path(address.trim_start_matches("file://"))).canonicalize()
+    };
+    settings.addresses(None).flat_map(place).any(|place| place == folder)
 }
 
 #[test]

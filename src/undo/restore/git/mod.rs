@@ -17,10 +17,10 @@ use super::context::{Context, Rest};
 use super::obstacle::Obstacle;
 use super::owner::Owner;
 use crate::host::debug;
-use crate::host::git::{DOT_GIT, Repository};
+use crate::host::git::DOT_GIT;
 use crate::text;
 use crate::undo::chains::{self, Segment};
-use crate::undo::git::{Part, Refs, Views};
+use crate::undo::git::{Part, Refs, Views, is_a_remote};
 use crate::undo::store::index::Lookup;
 use actions::{Action, Actions};
 use trees::Tree;
@@ -62,7 +62,7 @@ pub(super) fn plan(
         as_files(context, folder, &files, rest);
         return Ok(None);
     };
-    if !files.is_empty() && is_a_remote(context, folder) {
+    if !files.is_empty() && is_a_remote(context.past.root(), folder) {
         let others = files.extract_if(.., |(_, part, _)| *part != Part::Objects);
         others.for_each(|(path, ..)| _ = rest.chains.remove(&path));
         rest.notes.push(format!("the remote {} is left alone", text::from_os(folder)));
@@ -242,18 +242,4 @@ fn is_a_broken_ref(folder: &Path, path: &Path) -> bool {
     };
     path.starts_with(folder.join("refs"))
         && fs::read(path).is_ok_and(|it| !is_a_value(it.trim_ascii()))
-}
-
-fn is_a_remote(context: &Context, folder: &Path) -> bool {
-    let ours = context.past.root().and_then(|root| Some((root, Repository::at(root)?)));
-    let Some((root, ours)) =
-        ours.filter(|(_, it)| it.common != folder && !folder.ends_with(DOT_GIT))
-    else {
-        return false;
-    };
-    let settings = ours.git().and_then(|git| git.settings()).unwrap_or_default();
-    let place = |address: &str| {
-        root.join(text::to_path(address.trim_start_matches("file://"))).canonicalize()
-    };
-    settings.addresses(None).flat_map(place).any(|place| place == folder)
 }
