@@ -131,12 +131,17 @@ impl Review<'_> {
             }
             None => true,
         };
+        // The names of the workspace or home folder, and of those above it, say nothing.
+        let inside = || {
+            let top = self.root_of(file).unwrap_or(&self.policy.places.home);
+            file.strip_prefix(top).unwrap_or(file)
+        };
         if !is_settings
             || target.extent != Extent::Itself
             || self.request.setting != Setting::Here
             || !matches!(reading, Reading::Print | Reading::Send)
             || name.split(['.', '-', '_']).any(|word| TEMPLATE_WORDS.contains(word))
-            || file
+            || inside()
                 .iter()
                 .any(|folder| FETCHED_FOLDERS.contains(&text::from_os(folder)) && folder != DOT_GIT)
         {
