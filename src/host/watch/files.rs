@@ -211,6 +211,7 @@ pub(super) fn changes(resolver: &Resolver, held: &Held, shape: Shape) -> io::Res
             };
             add(first, from, false, false)?;
             add(second, to, false, false)?;
+            resolver.forget_folders();
         }
     }
     let wants_a_folder = match shape {

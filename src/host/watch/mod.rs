@@ -7,6 +7,7 @@ pub mod calls;
 pub mod family;
 pub mod files;
 mod filter;
+mod folders;
 pub mod listener;
 mod mask;
 mod memory;

@@ -5,6 +5,7 @@
 //! one from our root, and `/proc/self` for us.
 
 use rustix::path::DecInt;
+use std::cell::RefCell;
 use std::ffi::{OsStr, OsString};
 use std::os::fd::{AsRawFd, OwnedFd};
 use std::os::unix::ffi::{OsStrExt, OsStringExt};
@@ -14,6 +15,7 @@ use std::{io, iter};
 use rustix::fs::{self as at, AtFlags, CWD, FileType, Mode, OFlags, ResolveFlags, Stat};
 use rustix::io::Errno;
 
+use super::folders::RecentFolders;
 use crate::host::mounts::Mounts;
 
 const MOST_LINKS: u32 = 40;
@@ -22,6 +24,7 @@ const HANDLE: OFlags = OFlags::PATH.union(OFlags::CLOEXEC);
 pub struct Resolver {
     proc: OwnedFd,
     our_descriptors: OwnedFd,
+    recent: RefCell<RecentFolders>,
 }
 
 pub struct Located {
@@ -29,8 +32,8 @@ pub struct Located {
     pub path: PathBuf,
     /// The path is too long for the system to take, and may have `...` for its deepest folders.
     pub is_too_deep: bool,
-    /// The file or its folder, on the caller's mount.
-    handle: OwnedFd,
+    /// The file or its folder, on the caller's mount. With none, that mount is ours.
+    handle: Option<OwnedFd>,
 }
 
 /// An open that changes nothing. Its path is not resolved yet, as most need not be.
@@ -80,15 +83,20 @@ impl End {
 impl Located {
     /// A sandbox within the watch may forbid the change already.
     pub fn is_read_only(&self) -> bool {
-        at::fstatvfs(&self.handle)
-            .is_ok_and(|mount| mount.f_flag.contains(at::StatVfsMountFlags::RDONLY))
+        let of_folder = || at::statvfs(self.path.parent().unwrap_or(&self.path));
+        let mount = self.handle.as_ref().map_or_else(of_folder, at::fstatvfs);
+        mount.is_ok_and(|mount| mount.f_flag.contains(at::StatVfsMountFlags::RDONLY))
     }
 }
 
 impl Resolver {
     pub fn new() -> io::Result<Self> {
         let open = |path| at::open(path, HANDLE | OFlags::DIRECTORY, Mode::empty());
-        Ok(Self { proc: open("/proc")?, our_descriptors: open("/proc/self/fd")? })
+        Ok(Self {
+            proc: open("/proc")?,
+            our_descriptors: open("/proc/self/fd")?,
+            recent: RefCell::default(),
+        })
     }
 
     /// `None` if it is no file that we have: a pipe, say, or one in a sandbox's own `/tmp`.
@@ -101,6 +109,15 @@ impl Resolver {
         follows: bool,
         in_root: bool,
     ) -> io::Result<Option<Located>> {
+        let (above, name) = path.split_at(memchr::memrchr(b'/', path).map_or(0, |slash| slash + 1));
+        let is_plain = !in_root && !matches!(name, b"" | b"." | b"..");
+        let way = [way_to(thread, folder, path).as_bytes(), above].concat();
+        if is_plain && let Some(folder) = self.recent.borrow_mut().find(&self.proc, &way) {
+            let path = folder.join(OsStr::from_bytes(name));
+            if path.as_os_str().len() < libc::PATH_MAX as usize && !(follows && path.is_symlink()) {
+                return Ok(Some(Located { path, is_too_deep: false, handle: None }));
+            }
+        }
         let mut walk = Walk { proc: &self.proc, thread, root: in_root.then_some(folder), links: 0 };
         let start = if path.starts_with(b"/") { walk.root()? } else { walk.descriptor(folder)? };
         let Some(mut end) = walk.finish(start, path, follows)? else { return Ok(None) };
@@ -122,10 +139,18 @@ impl Resolver {
             (found, above, levels) = (self.our_name_for(&next, thread), Some(next), levels + 1);
         }
         let Some(mut path) = found? else { return Ok(None) };
+        if is_plain && walk.links == 0 && levels == 0 && end.name.as_deref() == Some(name) {
+            self.recent.borrow_mut().add(way, &end.handle, &path);
+        }
         path.extend(iter::repeat_n("...", levels));
         path.extend(end.name.as_deref().map(OsStr::from_bytes));
         let is_too_deep = has_no_name || path.as_os_str().len() >= libc::PATH_MAX as usize;
-        Ok(Some(Located { path, is_too_deep, handle: end.handle }))
+        Ok(Some(Located { path, is_too_deep, handle: Some(end.handle) }))
+    }
+
+    /// A call is about to rename something, which may be a folder.
+    pub(super) fn forget_folders(&self) {
+        self.recent.borrow_mut().clear();
     }
 
     /// What an open would read, if that is there. It lets the kernel follow links, which is faster
@@ -133,16 +158,13 @@ impl Resolver {
     pub fn glance(&self, opening: &Opening) -> Option<PathBuf> {
         let &Opening { thread, folder, ref path, follows, in_root, .. } = opening;
         let has = |part: &[u8]| memchr::memmem::find(path, part).is_some();
-        if in_root || has(b"/fd/") || has(b"self/cwd") || has(b"self/root") {
+        // A program that follows no link is most likely walking through a tree.
+        if in_root || !follows || has(b"/fd/") || has(b"self/cwd") || has(b"self/root") {
             return Some(self.locate(thread, folder, path, follows, in_root).ok()??.path);
         }
-        let start = match folder {
-            _ if path.starts_with(b"/") => String::new(),
-            libc::AT_FDCWD => format!("{thread}/cwd/"),
-            _ => format!("{thread}/fd/{folder}/"),
-        };
-        let flags = if follows { HANDLE } else { HANDLE | OFlags::NOFOLLOW };
-        match at::openat(&self.proc, [start.as_bytes(), path].concat(), flags, Mode::empty())
+        let start =
+            if path.starts_with(b"/") { String::new() } else { way_to(thread, folder, path) };
+        match at::openat(&self.proc, [start.as_bytes(), path].concat(), HANDLE, Mode::empty())
             .and_then(|it| self.name_of(&it))
         {
             Err(Errno::NAMETOOLONG) => {
@@ -275,6 +297,15 @@ impl Walk<'_> {
     }
 }
 
+/// From `/proc` to where a thread's path starts.
+fn way_to(thread: u32, folder: i32, path: &[u8]) -> String {
+    match folder {
+        _ if path.starts_with(b"/") => format!("{thread}/root"),
+        libc::AT_FDCWD => format!("{thread}/cwd/"),
+        _ => format!("{thread}/fd/{folder}/"),
+    }
+}
+
 fn is_same(one: &Stat, other: &Stat) -> bool {
     (one.st_dev, one.st_ino) == (other.st_dev, other.st_ino)
 }
@@ -326,6 +357,27 @@ mod tests {
                 "{path}"
             );
         }
+    }
+
+    #[test]
+    fn a_recent_folder_counts_only_while_its_name_leads_there() {
+        let folder = tempfile::tempdir().unwrap();
+        let (top, resolver) = (folder.path().canonicalize().unwrap(), Resolver::new().unwrap());
+        let written = top.join("a/file");
+        let locate = || {
+            let path = written.as_os_str().as_bytes();
+            resolver
+                .locate(std::process::id(), libc::AT_FDCWD, path, true, false)
+                .unwrap()
+                .unwrap()
+                .path
+        };
+        ["a", "b"].iter().for_each(|name| fs::create_dir(top.join(name)).unwrap());
+        assert_eq!([locate(), locate()], [written.clone(), written.clone()]);
+        symlink("../b/other", &written).unwrap();
+        assert_eq!(locate(), top.join("b/other"));
+        fs::remove_dir_all(top.join("a")).and_then(|()| symlink("b", top.join("a"))).unwrap();
+        assert_eq!(locate(), top.join("b/file"));
     }
 
     #[test]

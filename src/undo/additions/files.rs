@@ -66,7 +66,7 @@ impl Additions<'_> {
         let ledger = self.ledger(owner);
         match path.parent().filter(|_| ledger.files.len() >= MOST_LISTED) {
             Some(folder) => ledger.add_name(folder),
-            None if ledger.files.contains_key(path) => {}
+            None if ledger.files.contains_key(path.as_os_str()) => {}
             None => self.note(owner, path, None, Before::Nothing),
         }
     }
@@ -97,7 +97,10 @@ impl Additions<'_> {
             Some(state.clone())
         };
         let kept = match known {
-            Some(known) => Ok(self.note(owner, path, Some(known), Before::Saved)),
+            Some(known) => {
+                self.note(owner, path, Some(known), Before::Saved);
+                Ok(())
+            }
             None if loses_nothing && state.size() > self.store.largest_file() => {
                 Err(anyhow!("it is large").into())
             }
@@ -116,7 +119,7 @@ impl Additions<'_> {
 
     /// The human has agreed to its loss. The step then shows it as gone for good.
     pub fn add_unsaved(&mut self, owner: &Owner, path: &Path) {
-        match self.ledger(owner).files.get_mut(path) {
+        match self.ledger(owner).files.get_mut(path.as_os_str()) {
             Some(before) => *before = Before::Saved,
             None => self.note(owner, path, file_state::look(path).ok().flatten(), Before::Saved),
         }
@@ -148,7 +151,7 @@ impl Additions<'_> {
                 }
                 let moved =
                     self.before(owner, &from).filter(|it| !matches!(it, Before::Nothing)).cloned();
-                let there = self.ledger(owner).files.get_mut(&to);
+                let there = self.ledger(owner).files.get_mut(to.as_os_str());
                 there.zip(moved).into_iter().for_each(|(there, moved)| *there = moved);
             }
             let is_folder = from.symlink_metadata().is_ok_and(|found| found.is_dir());
@@ -165,17 +168,17 @@ impl Additions<'_> {
     }
 
     fn before(&self, owner: &Owner, path: &Path) -> Option<&Before> {
-        self.ledgers.get(&owner.key)?.files.get(path)
+        self.ledgers.get(&owner.key)?.files.get(path.as_os_str())
     }
 
     fn note(&mut self, owner: &Owner, path: &Path, state: Option<FileState>, before: Before) {
         // Its next change by another step must be recorded again.
         if self.ledgers.len() > 1 {
-            self.ledgers.values_mut().for_each(|ledger| _ = ledger.files.remove(path));
+            self.ledgers.values_mut().for_each(|ledger| _ = ledger.files.remove(path.as_os_str()));
         }
         let is_on = self.judge.config.undo.enabled;
         let ledger = self.ledger(owner);
-        ledger.files.insert(path.to_owned(), before);
+        ledger.files.insert(path.into(), before);
         ledger.batch.extend(is_on.then(|| Seen { path: path.to_owned(), state }));
     }
 
@@ -280,12 +283,12 @@ impl Additions<'_> {
             .for_each(|seen| self.note(owner, &seen.path, seen.state.clone(), Before::Saved));
         let written = self.write_batches(history);
         let ledger = self.ledger(owner);
-        ledger.files.insert(path.to_owned(), Before::Saved);
+        ledger.files.insert(path.into(), Before::Saved);
         // If the unlink fails after all, the next change must replace our link with a copy.
         if written.is_err() || is_linked {
-            files.iter().for_each(|seen| _ = ledger.files.remove(&seen.path));
-            ledger.files.remove(path);
-            ledger.files.extend(had.map(|had| (path.to_owned(), had)));
+            files.iter().for_each(|seen| _ = ledger.files.remove(seen.path.as_os_str()));
+            ledger.files.remove(path.as_os_str());
+            ledger.files.extend(had.map(|had| (path.into(), had)));
             ledger.batch.truncate(length);
         }
         if written.is_ok() && syncs {

@@ -7,6 +7,7 @@ mod files;
 mod owners;
 
 use std::collections::HashMap;
+use std::ffi::OsString;
 use std::io::{self, ErrorKind};
 use std::mem;
 use std::path::{Path, PathBuf};
@@ -55,7 +56,8 @@ pub struct Additions<'a> {
 /// What has been added to one step.
 struct Ledger {
     owner: Owner,
-    files: HashMap<PathBuf, Before>,
+    /// By their paths, which hash faster as plain bytes.
+    files: HashMap<OsString, Before>,
     /// What is not in the journal yet.
     batch: Vec<Seen>,
     names: Vec<PathBuf>,

@@ -72,8 +72,8 @@ impl<'a> Changes<'a> {
     pub fn at_stake(&mut self, call: Vec<files::Change>) -> Vec<Change> {
         self.places.refresh();
         let mut changes = Vec::with_capacity(call.len());
-        for files::Change { operation, mut at } in call {
-            let path = std::mem::take(&mut at.path);
+        for files::Change { operation, at } in call {
+            let path = at.path.clone();
             let path = self.places.source_of(&path).unwrap_or(path);
             let other_name = self.other_name(operation, &path);
             for path in [path].into_iter().chain(other_name) {
@@ -299,6 +299,10 @@ impl<'a> Changes<'a> {
 }
 
 impl Change {
+    pub fn is_guarded(&self) -> bool {
+        self.place == Place::Guarded
+    }
+
     fn is_a_secret(&self) -> bool {
         let name = self.path.file_name().and_then(|name| name.to_str());
         self.operation != Operation::Remove

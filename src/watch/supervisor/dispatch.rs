@@ -23,6 +23,7 @@ use crate::watch::{changes, databases, signals};
 
 /// No id is given out twice within this time.
 const KNOWN_FOR: Duration = Duration::from_millis(250);
+const BURST: Duration = Duration::from_millis(2);
 const MOST_KNOWN: usize = 64;
 
 /// Finding a caller's step takes several times as long as the rest of a call.
@@ -30,6 +31,8 @@ pub struct Known<'a> {
     /// The thread, its program, and how often steps had begun or ended.
     key: (u32, Option<Program>, u64),
     since: Instant,
+    /// When its key was last seen to hold.
+    checked: Instant,
     caller: Caller<'a>,
     owner: Owner,
 }
@@ -109,14 +112,27 @@ impl<'a> Supervisor<'a> {
         let Some(path) = changes.last().map(|change| &change.path) else {
             return Some(Outcome::GO_ON);
         };
-        let program = processes::program_of(held.thread);
-        let key = (held.thread, program, self.changes.additions.refresh());
+        // In a burst, neither the program nor the steps are looked at each time. A guard's files are guarded.
+        let is_in_a_burst =
+            |known: &&Known| known.key.0 == held.thread && known.checked.elapsed() < BURST;
+        let last = self
+            .known
+            .iter()
+            .rfind(is_in_a_burst)
+            .filter(|_| !changes.iter().any(changes::Change::is_guarded));
+        let (key, checked) = match last {
+            Some(last) => (last.key, last.checked),
+            None => (
+                (held.thread, processes::program_of(held.thread), self.changes.additions.refresh()),
+                Instant::now(),
+            ),
+        };
         self.known.retain(|known| known.since.elapsed() < KNOWN_FOR);
         let known = match self.known.iter().position(|known| known.key == key) {
             Some(position) => {
                 self.listener.is_waiting(held.id).then(|| self.known.swap_remove(position))?
             }
-            None if self.guards.include(held.thread, program) => {
+            None if self.guards.include(held.thread, key.1) => {
                 // It is about to take a checkpoint, or to note what its command makes.
                 self.flush();
                 self.changes.forget_what_is_made();
@@ -124,7 +140,7 @@ impl<'a> Supervisor<'a> {
             }
             None => {
                 let (caller, owner) = self.caller_of(held, Some(path))?;
-                Known { key, since: Instant::now(), caller, owner }
+                Known { key, since: checked, checked, caller, owner }
             }
         };
         let (Known { caller, owner, .. }, approvals) = (&known, &self.questions.approvals);
@@ -132,7 +148,7 @@ impl<'a> Supervisor<'a> {
             self.changes.settle(changes, &changes::Call { caller, owner, approvals, is_overdue });
         // Which call the agent works for depends on the path, and its child may be about to `exec`.
         if !known.caller.is_the_agent() && self.known.len() < MOST_KNOWN {
-            self.known.push(known);
+            self.known.push(Known { checked, ..known });
         }
         Some(outcome)
     }
