@@ -108,19 +108,31 @@ impl Listener {
     }
 }
 
+/// The TCP ports on which the process listens, in whichever network namespace it is.
+pub fn ports_of(process: u32) -> Vec<u16> {
+    let folder = PathBuf::from(format!("/proc/{process}"));
+    let tables = ["tcp", "tcp6"].map(|name| listening_in(&format!("/proc/{process}/net/{name}")));
+    let all = tables.into_iter().flatten().flatten();
+    all.filter(|(_, it)| it.is_held_by(&folder) == Some(true)).map(|(port, _)| port).collect()
+}
+
 fn rows_of(table: &str) -> Option<impl Iterator<Item = Vec<String>>> {
     let lines = BufReader::new(File::open(table).ok()?).split(b'\n').skip(1).map_while(Result::ok);
     Some(lines.map(|line| text::decode(&line).split_whitespace().map(Into::into).collect()))
 }
 
-/// The kernel lists those that listen first.
 fn on_port(table: &str, port: u16) -> Option<Vec<Listener>> {
-    let ending = format!(":{port:04X}");
+    Some(listening_in(table)?.into_iter().filter(|it| it.0 == port).map(|it| it.1).collect())
+}
+
+/// Each with its port. The kernel lists those that listen first.
+fn listening_in(table: &str) -> Option<Vec<(u16, Listener)>> {
     let rows = rows_of(table)?.take_while(|row| row.len() > 9 && row[3] == LISTENS_ON_TCP);
     let listener = |row: Vec<String>| {
-        Some(Listener { user: row[7].parse().ok()?, inode: row[9].parse().ok()? })
+        let port = u16::from_str_radix(row[1].rsplit(':').next()?, 16).ok()?;
+        Some((port, Listener { user: row[7].parse().ok()?, inode: row[9].parse().ok()? }))
     };
-    Some(rows.filter(|row| row[1].ends_with(&ending)).filter_map(listener).collect())
+    Some(rows.filter_map(listener).collect())
 }
 
 fn on_socket(path: &Path) -> Option<Vec<Listener>> {
@@ -144,6 +156,7 @@ fn a_listener_is_traced_to_its_program() {
     let path = folder.path().join("a socket");
     let _on_socket = std::os::unix::net::UnixListener::bind(&path).unwrap();
     let on_port = std::net::TcpListener::bind("127.0.0.1:0").unwrap();
+    assert!(ports_of(std::process::id()).contains(&on_port.local_addr().unwrap().port()));
     for endpoint in [Endpoint::Socket(path), Endpoint::Port(on_port.local_addr().unwrap().port())] {
         let [listener] = &endpoint.listeners().unwrap()[..] else { panic!("{endpoint}") };
         assert!(listener.holder(|name| name.starts_with("guard_exec")) == Holder::Expected);

@@ -24,7 +24,6 @@ pub mod other_machine;
 pub mod permission;
 pub mod pipes;
 pub mod places;
-pub mod ports;
 pub mod process;
 pub mod rebuildable;
 pub mod selection;

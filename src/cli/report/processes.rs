@@ -7,7 +7,7 @@ use std::time::{Duration, SystemTime};
 use super::runs::{self, Run};
 use crate::gate::run::Position;
 use crate::host::ancestry::Process;
-use crate::host::{ports, process};
+use crate::host::{listeners, process};
 use crate::text;
 
 /// A command's job begins within this time of it, if at all.
@@ -50,7 +50,7 @@ pub fn of(run: &Run, root: Option<&Path>) -> Vec<Job> {
             [top.id].into_iter().chain(below.map(|(_, process)| process.id)).collect();
         Job {
             command: top.command_line(),
-            ports: ids.iter().flat_map(|id| ports::of(*id)).collect(),
+            ports: ids.iter().flat_map(|id| listeners::ports_of(*id)).collect(),
             ids,
         }
     };

@@ -47,12 +47,13 @@ pub fn lines(store: &Store, past: &Past, net: &Net, with_text: bool) -> Vec<Stri
 }
 
 pub fn tables(database: &DatabaseChange) -> impl Iterator<Item = String> {
-    database.tables.iter().map(|(name, before, after)| match (before, after) {
+    let rows = |count: u64| if count == 1 { "1 row".into() } else { format!("{count} rows") };
+    database.tables.iter().map(move |(name, before, after)| match (*before, *after) {
         (Some(before), Some(after)) if before == after => {
-            format!("{name}: {before} rows, some changed")
+            format!("{name}: {}, changed", rows(before))
         }
-        (Some(before), Some(after)) => format!("{name}: {before} rows before, {after} after"),
-        (Some(before), None) => format!("{name}: dropped, with {before} rows"),
-        (None, after) => format!("{name}: made, with {} rows", after.unwrap_or(0)),
+        (Some(before), Some(after)) => format!("{name}: {} before, {after} after", rows(before)),
+        (Some(before), None) => format!("{name}: dropped, with {}", rows(before)),
+        (None, after) => format!("{name}: made, with {}", rows(after.unwrap_or(0))),
     })
 }
