@@ -49,7 +49,7 @@ pub use lost_work::{Standing, lost_work};
 pub use needs::{Insight, Needs};
 pub use net::{DatabaseChange, Net};
 pub use notices::take_notices;
-pub use past::{Author, Entry, Id, Past, history_for};
+pub use past::{Author, DOT_JJ, Entry, Id, Past, history_for};
 pub use prompts::note_prompt;
 pub use restore::{Item, Order, Plan, Unit, Wanted, restore};
 pub use saved::Saved;

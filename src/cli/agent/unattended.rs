@@ -65,9 +65,9 @@ pub fn run(name: Option<&str>, argv: &[OsString], overrides: &Overrides) -> Resu
     let summary = report::summary(&judge, &name).unwrap_or_else(|error| format!("{error:#}\n"));
     let way = text::printable(&shell_words::quote(&name));
     // The terminal may be gone by now.
-    _ = write!(
+    _ = writeln!(
         io::stderr(),
-        "guard-exec: run {shown} has ended: {summary}For the whole story: guard-exec report {way}\n"
+        "guard-exec: run {shown} has ended: {summary}For the whole story: guard-exec report {way}"
     );
     Ok(process::mirror(status))
 }

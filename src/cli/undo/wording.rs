@@ -6,7 +6,7 @@ use dialoguer::console::truncate_str;
 
 use crate::host::terminal;
 use crate::text;
-use crate::undo::{Entry, Id, Past, Time};
+use crate::undo::{DOT_JJ, Entry, Id, Past, Time};
 
 pub fn width() -> usize {
     terminal::width_of(std::io::stdout())
@@ -64,7 +64,7 @@ pub fn git_state<'a>(paths: impl Iterator<Item = (&'a Path, bool)>, past: &Past)
         else {
             continue;
         };
-        let meaning = if folder.ends_with(".jj") {
+        let meaning = if folder.ends_with(DOT_JJ) {
             "jj's operations".to_owned()
         } else if is_whole && path == folder {
             whole = Some(folder);
