@@ -40,6 +40,8 @@ pub(super) enum Shape {
         path: Named,
         flags: Option<usize>,
     },
+    /// `cp -a` sets a mode as an access control list.
+    SetAttribute(Named),
     Make(Named),
     MakeFolder(Named),
     Link {
@@ -61,6 +63,7 @@ pub(super) const CALLS: &[(c_long, Shape)] = &[
     (libc::SYS_renameat2, Shape::Rename { from: AT, to: Named(Some(2), 3), flags: Some(4) }),
     (libc::SYS_fchmodat, Shape::Chmod { path: AT, flags: None }),
     (FCHMODAT2, Shape::Chmod { path: AT, flags: Some(3) }),
+    (libc::SYS_setxattr, Shape::SetAttribute(FIRST)),
     (libc::SYS_mkdirat, Shape::MakeFolder(AT)),
     (libc::SYS_mknodat, Shape::Make(AT)),
     (libc::SYS_linkat, Shape::Link { from: AT, to: Named(Some(2), 3), flags: Some(4) }),
@@ -179,6 +182,11 @@ pub(super) fn changes(resolver: &Resolver, held: &Held, shape: Shape) -> io::Res
         Shape::Remove(path) | Shape::RemoveFolder(path) => {
             add(Operation::Remove, path, false, false)?
         }
+        Shape::SetAttribute(path) => {
+            if let Some(mode) = mode_in_attribute(held)? {
+                add(Operation::Chmod(mode), path, true, false)?;
+            }
+        }
         Shape::Make(path) => add(Operation::Make, path, false, false)?,
         Shape::Truncate(path) => add(Operation::Write, path, true, false)?,
         Shape::MakeFolder(path) => add(Operation::MakeFolder, path, false, false)?,
@@ -222,6 +230,16 @@ pub(super) fn changes(resolver: &Resolver, held: &Held, shape: Shape) -> io::Res
         changes.retain(|it| it.at.path.symlink_metadata().map_or(true, |found| found.is_dir()));
     }
     Ok(changes)
+}
+
+/// For a list with just the owner, the group and others: a version, and then 8 bytes for each.
+fn mode_in_attribute(held: &Held) -> io::Result<Option<u32>> {
+    let (mut list, [_, name, value, size, ..]) = ([0; 28], held.arguments);
+    if size != list.len() as u64 || read_path(held.thread, name)? != b"system.posix_acl_access" {
+        return Ok(None);
+    }
+    super::memory::read(held.thread, value, &mut list)?;
+    Ok(Some(list[4..].chunks(8).fold(0, |mode, entry| mode << 3 | u32::from(entry[2] & 7))))
 }
 
 /// What an open with these flags does to its path, and whether it follows a link there.
