@@ -155,7 +155,7 @@ rules:
     reason: discards uncommitted changes
     instead: set them aside with `git stash push -- PATH`, from where they can be brought back
     examples:
-      match: [git checkout -- ., git checkout ., git checkout src/main.rs, git checkout HEAD~1 src/gone.rs,
+      match: [git checkout -- ., git checkout ., git checkout -- src/main.rs, git checkout HEAD~1 src/gone.rs,
               git checkout -f main, git switch --discard-changes main, git restore src/main.rs,
               git restore -SW ., git checkout-index -fa, git read-tree --reset -u HEAD, git rm -rf src,
               git submodule deinit -f vendor]

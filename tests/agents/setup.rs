@@ -65,6 +65,7 @@ fn a_profile_is_stored_and_stays_until_another_is_named() {
         let doctor = stdout(&succeeded(world.run(&["doctor", agent])));
         assert!(doctor.contains("the relaxed profile") && !doctor.contains("differ"), "{doctor}");
     }
+    world.git(&["stash", "-q"]);
     let asks = || {
         let settings: Value = serde_json::from_str(&read(world.path(CLAUDE))).unwrap();
         let hook = settings["hooks"]["PreToolUse"][0]["hooks"][0]["command"].as_str().unwrap();

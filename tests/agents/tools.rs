@@ -327,6 +327,8 @@ fn leaving_a_worktree_asks_only_if_work_is_discarded() {
         judge_action(&world, &call)
     };
     let discard = json!({"action": "remove", "discard_changes": true});
+    assert_eq!(verdict(discard.clone()), "allow");
+    world.write(".claude/worktrees/try/README.md", "an edit\n");
     assert_eq!(verdict(discard), "ask git.worktree-remove");
     assert_eq!(verdict(json!({"action": "remove"})), "allow");
     assert_eq!(verdict(json!({"action": "keep", "discard_changes": true})), "allow");

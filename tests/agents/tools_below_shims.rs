@@ -109,7 +109,8 @@ fn a_command_has_its_way_in_its_own_repositories() {
 #[test]
 fn a_new_folder_gives_no_leave_in_the_users_repository() {
     let world = World::new();
-    world.git(&["branch", "topic"]);
+    let unmerged = world.git(&["commit-tree", "-p", "HEAD", "-m", "Work", "HEAD^{tree}"]);
+    world.git(&["branch", "topic", unmerged.trim()]);
     world.git(&["clone", "-q", ".", "../.cache/edited"]);
     world.write("~/.cache/edited/README.md", "an edit\n");
     for (script, rule) in [

@@ -48,6 +48,13 @@ rules:
 }
 
 #[test]
+fn the_built_in_examples_hold_in_any_folder() {
+    let world = World::new();
+    let folder = world.write("~/other/notes.txt", "").with_file_name("");
+    assert_has(&printed(world.guard().current_dir(folder).args(["rules", "test"])), &[" 0 failed"]);
+}
+
+#[test]
 fn a_wrong_example_fails_and_is_not_run() {
     let world = World::new();
     world.write(
