@@ -16,6 +16,7 @@ fn an_approved_write_opens_that_file_for_that_command() {
 #[test]
 fn every_kind_of_approved_change_works() {
     under_both("", |fenced| {
+        fenced.world.write("~/the-users.txt", "dear");
         for script in [
             "echo new >~/notes/new.txt",
             "echo more >>~/notes/new.txt",
@@ -34,7 +35,7 @@ fn every_kind_of_approved_change_works() {
             "find ~/other-project -name '*.c' -delete",
             "echo a >~/notes/brief && rm ~/notes/brief",
             "echo top >~/top.txt",
-            "rm ~/top.txt",
+            "rm ~/the-users.txt",
         ] {
             fenced.succeeds(script);
             assert_ne!(fenced.world.take_questions(), "", "{script}");

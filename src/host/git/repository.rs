@@ -79,7 +79,7 @@ impl Repository {
         let mut trees: Vec<_> = self.work_trees().into_iter().flat_map(|it| it.work_tree).collect();
         match trees.iter().position(|tree| Some(tree) == self.work_tree.as_ref()) {
             Some(own) => drop(trees.remove(own)),
-            None if self.own == self.common => {}
+            None if trees.is_empty() || self.belongs_to_work_tree() => {}
             None => trees.clear(),
         }
         trees
