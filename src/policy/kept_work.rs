@@ -9,7 +9,7 @@ use super::review::Review;
 use crate::effects::{Effect, GivenOption, Invocation, Place, Setting, Target, Text};
 use crate::host::git::{DOT_GIT, Git};
 use crate::rules::lists::{GIT_HOOK_STARTS, PLAIN_BRANCH_OPTIONS, USES_THAT_KEEP_COMMITS};
-use crate::rules::{Matcher, RuleId};
+use crate::rules::{Matcher, RuleId, RuleVerdict};
 use crate::text;
 
 static KEEPING: LazyLock<Vec<Matcher>> = LazyLock::new(|| USES_THAT_KEEP_COMMITS.rows());
@@ -50,7 +50,10 @@ impl Review<'_> {
                 _ => None,
             }
         };
-        if rule.is_in("git") { judged().unwrap_or(Stake::Lost) } else { Stake::Lost }
+        // Whoever denies a rule wants the command gone, whatever the repository holds.
+        let retuned = self.policy.config.retuned(rule.as_str());
+        let is_denied = retuned.is_some_and(|it| it.value.verdict == RuleVerdict::Deny);
+        (rule.is_in("git") && !is_denied).then(judged).flatten().unwrap_or(Stake::Lost)
     }
 
     /// The repository that a run of git works on, if that is on this machine and can be told.
