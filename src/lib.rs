@@ -17,6 +17,8 @@
 #![warn(missing_docs)]
 // Only `host` allows it.
 #![deny(unsafe_code)]
+// Only Linux has the watch, and so a use for its lists and helpers.
+#![cfg_attr(not(target_os = "linux"), allow(dead_code, unused_imports))]
 
 mod agents;
 mod cli;
