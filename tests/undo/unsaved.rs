@@ -58,7 +58,7 @@ open(os.path.expanduser("~/go")).read(); m[:5] = b"FINAL"; m.close()' &
 
     a_preview_in_a_pager_holds_no_lock: r#"
         mkdir many; (cd many; seq -f 'a-rather-long-file-name-%g.txt' 2500 | xargs touch); hooked 'rm -r many'
-        guard-exec undo --full | { read -r; touch ~/paging; exec sleep 60; } &
+        guard-exec undo --full 2>&1 | { read -r; touch ~/paging; exec sleep 60; } >/dev/null 2>&1 &
         until_true '[[ -e ~/paging ]]'; want 'relaxed "git checkout ."'; undo; want 'grep "an edit" src/main.rs'"#
 
     an_only_copy_outlasts_the_versions_of_a_busy_file: r#"
