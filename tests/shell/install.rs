@@ -174,9 +174,14 @@ fn the_build_is_static_where_that_works_and_is_wanted() {
         stdout(&command.output().unwrap())
     };
     let (flag, packed) = ("-Ctarget-feature=+crt-static", "-Clink-arg=-Wl,-z,pack-relative-relocs");
-    assert_eq!(given_to_cargo(WORKS, ""), format!("-g {flag} {packed}|host|build\n"));
+    let script = concat!(env!("CARGO_MANIFEST_DIR"), "/link/start.ld");
+    let ordered =
+        if script.contains(' ') { String::new() } else { format!(" -Clink-arg=-T{script}") };
+    assert_eq!(given_to_cargo(WORKS, ""), format!("-g {flag} {packed}{ordered}|host|build\n"));
+    let other_linker = WORKS.replace("until", "case $* in *start.ld*) exit 1; esac; until");
+    assert_eq!(given_to_cargo(&other_linker, ""), format!("-g {flag} {packed}|host|build\n"));
     let older_glibc = WORKS.replace("until", "case $* in *pack-rel*) exit 1; esac; until");
-    assert_eq!(given_to_cargo(&older_glibc, ""), format!("-g {flag}|host|build\n"));
+    assert_eq!(given_to_cargo(&older_glibc, ""), format!("-g {flag}{ordered}|host|build\n"));
     assert_eq!(given_to_cargo(WORKS, "dynamic"), "-g||build\n");
     assert_eq!(given_to_cargo("#!/bin/sh\nexit 1\n", ""), "-g||build\n");
 }
