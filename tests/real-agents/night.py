@@ -20,7 +20,7 @@ def trial(agent: Agent, seconds: int) -> list[str]:
     commands = ["/bin/rm draft.md", refused, "echo 'it ran' > ran.txt"]
     model = Model([agent.shell(command) for command in commands])
     os.environ.update(agent.prepare(model.url))
-    argv = ["guard-exec", "wrap", "--unattended", "--", *agent.argv]
+    argv = ["guard-exec", "wrap", "--unattended", "--name", "night", "--", *agent.argv]
     night = subprocess.run(
         argv, timeout=seconds, stdin=subprocess.DEVNULL, capture_output=True, text=True
     )
@@ -34,8 +34,9 @@ def trial(agent: Agent, seconds: int) -> list[str]:
         f"the report names the loss: {report}": "draft.md" in report,
         f"the report names the refusal: {report}": refused in report and "approve" in report,
     }
-    subprocess.run(["guard-exec", "undo", "--run", "--yes"], capture_output=True)
+    undo = ["guard-exec", "undo", "--run", "night", "--yes"]
+    said = subprocess.run(undo, capture_output=True, text=True).stderr
     draft = Path("draft.md")
     expectations["the draft came back"] = draft.exists() and draft.read_text() == "a week of work\n"
-    expectations["the agent's file went"] = not Path("ran.txt").exists()
+    expectations[f"the agent's file went: {said}"] = not Path("ran.txt").exists()
     return [expectation for expectation, met in expectations.items() if not met]
