@@ -9,7 +9,7 @@
 //! let report = guard.check("tool=rm; $tool -rf /");
 //! assert_eq!(report.verdict, Verdict::Deny);
 //! assert_eq!(report.findings[0].rule, "floor.system");
-//! assert_eq!(guard.check_argv(["git", "reset", "--hard"]).verdict, Verdict::Ask);
+//! assert_eq!(guard.check_argv(["terraform", "destroy"]).verdict, Verdict::Ask);
 //! # Ok::<(), guard_exec::Error>(())
 //! ```
 //!
